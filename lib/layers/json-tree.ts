@@ -1,0 +1,61 @@
+import type * as Momoa from '@humanwhocodes/momoa';
+import type { TreeNode } from './layer.js';
+import { checkDepth, TOO_DEEP } from './limits.js';
+import { SourceError } from './source-error.js';
+
+type Warn = (message: string, line: number) => void;
+
+/** A tree of JSON text, which may have comments and trailing commas. Numbers keep their spelling. */
+export function jsonTree(text: string, warn?: Warn): TreeNode {
+  function convert(node: Momoa.ValueNode, key: string, line: number, depth: number): TreeNode {
+    checkDepth(depth, line);
+    switch (node.type) {
+      case 'Object':
+        return { key, line, children: members(node, depth + 1) };
+      case 'Array': {
+        const children = node.elements.map(({ value, loc }, index) =>
+          convert(value, String(index), loc.start.line, depth + 1),
+        );
+        return { key, line, children, isList: true };
+      }
+      case 'Number': {
+        const written = text.slice(node.loc.start.offset, node.loc.end.offset);
+        return { key, line, value: node.value, text: written };
+      }
+      default:
+        return { key, line, value: 'value' in node ? node.value : null };
+    }
+  }
+
+  function members(node: Momoa.ObjectNode, depth: number): TreeNode[] {
+    const byKey = new Map<string, TreeNode>();
+    for (const { name, value, loc } of node.members) {
+      const key = name.type === 'String' ? name.value : name.name;
+      const { line } = loc.start;
+      if (byKey.has(key)) {
+        const twice = `repeats the key on line ${byKey.get(key)?.line}`;
+        if (!warn) throw new SourceError('has one key twice', { line });
+        warn(`${twice}; the later value is used`, line);
+      }
+      byKey.set(key, convert(value, key, line, depth));
+    }
+    return [...byKey.values()];
+  }
+
+  return convert(parse(text), '', 1, 0);
+}
+
+function parse(text: string): Momoa.ValueNode {
+  const momoa = require('@humanwhocodes/momoa') as typeof Momoa;
+  try {
+    return momoa.parse(text, { mode: 'jsonc', allowTrailingCommas: true }).body;
+  } catch (error) {
+    const { name, message, line, column } = error as Error & { line?: number; column?: number };
+    if (name === 'RangeError') throw new SourceError(TOO_DEEP);
+    // The parser's message quotes the text, which may be a secret.
+    const cause = /end of input/.test(message)
+      ? 'it ends too early'
+      : `unexpected text at column ${column}`;
+    throw new SourceError(`is not valid JSON: ${cause}`, { line });
+  }
+}

@@ -1,0 +1,71 @@
+/** One key of a source, as the source spells it. It may hold a value and children at once. */
+export interface TreeNode {
+  readonly key: string;
+  /** Text, a scalar that the format has typed, or an object that a loader handed over whole. */
+  value?: unknown;
+  /** How a number, boolean or date was written, which is what a text field gets. */
+  text?: string;
+  /** The parser typed the value and its spelling is lost, so it cannot serve as text. */
+  inexact?: boolean;
+  children?: TreeNode[];
+  isList?: boolean;
+  line?: number;
+  /** The full name to show, where `key` is only a part of it. */
+  label?: string;
+  secret?: boolean;
+  /** What `${...}` or a YAML alias put into the value. */
+  embeds?: TreeNode[];
+  /** Why the value cannot be read. It is reported only if a field asks for it. */
+  problem?: string;
+  /** Its problem is already in the report. */
+  failed?: boolean;
+  used?: boolean;
+}
+
+/** How a source of variables writes names. */
+export interface VariableStyle {
+  readonly prefix: string;
+  readonly separator: string;
+}
+
+export interface LayerTraits {
+  /** `stored` is a directory or a remote store; `code` is whatever a function returned. */
+  readonly kind: 'environment' | 'file' | 'stored' | 'code';
+  /** Set where keys are variable names such as `DATABASE__HOST`. */
+  readonly variables?: VariableStyle;
+  /** Whether text may be read as JSON where nothing tells a field's type. */
+  readonly jsonParse?: boolean;
+  readonly expand?: boolean;
+  /** Keys are field names, whatever `@ConfigKey` says. */
+  readonly byField?: boolean;
+  /** The file's inode, which tells a rewrite in place from an atomic replacement. */
+  readonly fileId?: number;
+}
+
+/** What one source gave: a tree of keys, and the name by which reports call it. */
+export class Layer {
+  constructor(
+    readonly name: string,
+    readonly root: TreeNode,
+    readonly traits: LayerTraits,
+  ) {}
+}
+
+/** Visits each node without children, with the keys that lead to it. */
+export function forEachLeaf(
+  node: TreeNode,
+  visit: (leaf: TreeNode, trail: readonly TreeNode[]) => void,
+  trail: TreeNode[] = [],
+): void {
+  for (const child of node.children ?? []) {
+    trail.push(child);
+    if (!child.children || child.value !== undefined) visit(child, trail);
+    forEachLeaf(child, visit, trail);
+    trail.pop();
+  }
+}
+
+/** The dotted name of the last node of a trail. */
+export function spellTrail(trail: readonly TreeNode[]): string {
+  return trail.reduce((name, node) => node.label ?? (name ? `${name}.${node.key}` : node.key), '');
+}

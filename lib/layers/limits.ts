@@ -1,0 +1,13 @@
+import { SourceError } from './source-error.js';
+
+export const MAX_SOURCE_BYTES = 10 * 1024 * 1024;
+export const MAX_DEPTH = 64;
+export const MAX_LIST_INDEX = 10_000;
+/** Values that YAML aliases may add to one document. */
+export const MAX_ALIASED_NODES = 100_000;
+
+export const TOO_DEEP = `is nested deeper than the limit of ${MAX_DEPTH} levels`;
+
+export function checkDepth(depth: number, line?: number): void {
+  if (depth > MAX_DEPTH) throw new SourceError(TOO_DEEP, { line });
+}

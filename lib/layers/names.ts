@@ -1,0 +1,33 @@
+const IGNORED_IN_NAMES = /[-_]/g;
+const LEVEL_SEPARATOR = /\.|__/;
+
+/** The form in which two spellings of one name are equal. */
+export function normalize(name: string): string {
+  return name.replace(IGNORED_IN_NAMES, '').toLowerCase();
+}
+
+/** The levels of a name written in code, such as `mysql.master` or `MYSQL__MASTER`. */
+export function splitLevels(name: string): string[] {
+  return name.split(LEVEL_SEPARATOR).filter(Boolean);
+}
+
+/** A name without any separator, for comparisons in which levels do not matter. */
+export function flatten(name: string): string {
+  return name.replace(/[-_./]/g, '').toLowerCase();
+}
+
+export function upperSnake(name: string): string {
+  return name
+    .replace(/([a-z\d])([A-Z])/g, '$1_$2')
+    .replace(/([A-Z])([A-Z][a-z]{2})/g, '$1_$2')
+    .replaceAll('-', '_')
+    .toUpperCase();
+}
+
+/** The variable to recommend for a path: `DATABASE__CONNECT_TIMEOUT`. */
+export function variableName(
+  levels: readonly string[],
+  { prefix, separator } = { prefix: '', separator: '__' },
+): string {
+  return prefix + levels.map(upperSnake).join(separator);
+}
