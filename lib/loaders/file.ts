@@ -1,0 +1,72 @@
+import { Layer, type LayerTraits } from '../layers/layer.js';
+import { fromSource } from '../layers/source-error.js';
+import { type Format, formatOfPath, parseDocument } from './formats/index.js';
+import { LoadedLayers, type Loader, type SourceContext } from './loader.js';
+import { type LocatedPath, locatePath, type PresenceOptions } from './locate-path.js';
+import { readText } from './read-file.js';
+import { type VariableOptions, variableTraits } from './variables.js';
+
+export interface FileLoaderOptions extends PresenceOptions {
+  /** For a file that is not Unicode: `'latin1'`, `'shift_jis'` or another WHATWG label. */
+  readonly encoding?: string;
+  /** Resolves `${NAME}`, `${NAME:-default}` and `${other.key}` in values. Default `false`. */
+  readonly expand?: boolean;
+}
+
+export interface DotenvLoaderOptions extends FileLoaderOptions, VariableOptions {}
+
+/**
+ * Reads a `.env` file.
+ *
+ * @example
+ * dotenvLoader('.env.${NODE_ENV}', { optional: true, expand: true });
+ */
+export function dotenvLoader(path: string, options: DotenvLoaderOptions = {}): Loader {
+  return fileLoader(path, options, 'dotenv');
+}
+
+/** Reads a JSON file, which may have comments and trailing commas. */
+export function jsonFileLoader(path: string, options: FileLoaderOptions = {}): Loader {
+  return fileLoader(path, options, 'json');
+}
+
+/** Reads a YAML file. Anchors and `<<` merges work. */
+export function yamlFileLoader(path: string, options: FileLoaderOptions = {}): Loader {
+  return fileLoader(path, options, 'yaml');
+}
+
+/** Reads a TOML file. */
+export function tomlFileLoader(path: string, options: FileLoaderOptions = {}): Loader {
+  return fileLoader(path, options, 'toml');
+}
+
+export function fileLoader(path: string, options: DotenvLoaderOptions, format?: Format): Loader {
+  return {
+    name: path,
+    load(context) {
+      const file = locatePath(path, options, context);
+      return new LoadedLayers(file ? [readLayer(file, options, context, format)] : []);
+    },
+  };
+}
+
+export function readLayer(
+  { name, path, stats }: LocatedPath,
+  options: DotenvLoaderOptions,
+  context: Pick<SourceContext, 'warn'>,
+  format = formatOfPath(path),
+): Layer {
+  const traits: LayerTraits = {
+    kind: 'file',
+    expand: options.expand,
+    fileId: stats.ino,
+    ...(format === 'dotenv' && variableTraits(options)),
+  };
+  const root = fromSource(name, () =>
+    parseDocument(readText(path, stats, options.encoding), format, {
+      warn: (message, line) => context.warn(`${name}:${line} ${message}`),
+      variables: traits.variables,
+    }),
+  );
+  return new Layer(name, root, traits);
+}

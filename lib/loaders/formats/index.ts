@@ -1,0 +1,52 @@
+import { extname } from 'node:path';
+import { jsonTree } from '../../layers/json-tree.js';
+import type { TreeNode, VariableStyle } from '../../layers/layer.js';
+import { SourceError } from '../../layers/source-error.js';
+import { parseDotenv } from './dotenv.js';
+import { parseToml } from './toml.js';
+import { parseYaml } from './yaml.js';
+
+export type Format = 'dotenv' | 'json' | 'yaml' | 'toml';
+
+export interface ParseOptions {
+  readonly warn: (message: string, line: number) => void;
+  readonly variables?: VariableStyle;
+}
+
+/** In the order in which `profileLoader` reads them. */
+export const EXTENSIONS: Readonly<Record<string, Format | undefined>> = {
+  '.json': 'json',
+  '.jsonc': 'json',
+  '.toml': 'toml',
+  '.yml': 'yaml',
+  '.yaml': 'yaml',
+  '.env': 'dotenv',
+};
+
+const PARSERS: Record<Format, (text: string, options: ParseOptions) => TreeNode> = {
+  dotenv: (text, { warn, variables }) => parseDotenv(text, warn, variables),
+  json: (text, { warn }) => (isBlankJson(text) ? { key: '' } : jsonTree(text, warn)),
+  yaml: parseYaml,
+  toml: parseToml,
+};
+
+export function formatOfPath(path: string): Format {
+  return EXTENSIONS[extname(path).toLowerCase()] ?? 'dotenv';
+}
+
+/** A whole document as a tree. An empty document is an empty tree. */
+export function parseDocument(text: string, format: Format, options: ParseOptions): TreeNode {
+  const root = PARSERS[format](text, options);
+  if (root.isList || root.value != null) {
+    const found = root.isList ? 'a list' : 'a single value';
+    throw new SourceError(`must hold keys with values, but holds ${found}`, { line: root.line });
+  }
+  return { key: '', children: root.children ?? [] };
+}
+
+function isBlankJson(text: string): boolean {
+  const token = /\s+|\/\/.*|\/\*[^]*?\*\//y;
+  let at = 0;
+  while (token.test(text)) at = token.lastIndex;
+  return at === text.length;
+}

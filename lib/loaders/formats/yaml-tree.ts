@@ -1,0 +1,109 @@
+import type * as Yaml from 'yaml';
+import { forEachLeaf, type TreeNode } from '../../layers/layer.js';
+import { checkDepth, MAX_ALIASED_NODES, MAX_SOURCE_BYTES } from '../../layers/limits.js';
+import { SourceError } from '../../layers/source-error.js';
+
+/** Turns a YAML document into a tree: it resolves aliases and merges, and keeps spellings. */
+export class YamlTreeBuilder {
+  readonly #anchors = new Map<string, TreeNode | undefined>();
+  #aliasedNodes = 0;
+  #aliasedLength = 0;
+
+  constructor(
+    private readonly yaml: typeof Yaml,
+    private readonly lineAt: (offset: number) => number,
+  ) {}
+
+  build(contents: unknown): TreeNode {
+    return this.#convert(contents, '', this.#lineOf(contents) ?? 1, 0);
+  }
+
+  #lineOf(node: unknown): number | undefined {
+    return this.yaml.isNode(node) && node.range ? this.lineAt(node.range[0]) : undefined;
+  }
+
+  #convert(node: unknown, key: string, line: number, depth: number): TreeNode {
+    const { isAlias, isMap, isScalar, isSeq } = this.yaml;
+    checkDepth(depth, line);
+    if (isAlias(node)) return { ...this.#copy(this.#anchored(node, line), depth, line), key, line };
+    if (!isMap(node) && !isSeq(node) && !isScalar(node)) return { key, line, value: null };
+
+    if (node.anchor) this.#anchors.set(node.anchor, undefined);
+    let tree: TreeNode;
+    if (isScalar(node)) {
+      tree = scalarNode(node, key, line);
+    } else if (isMap(node)) {
+      tree = { key, line, children: this.#members(node, line, depth + 1) };
+    } else {
+      const children = node.items.map((item, index) =>
+        this.#convert(item, String(index), this.#lineOf(item) ?? line, depth + 1),
+      );
+      tree = { key, line, children, isList: true };
+    }
+    if (node.anchor) this.#anchors.set(node.anchor, tree);
+    return tree;
+  }
+
+  #members(map: Yaml.YAMLMap, mapLine: number, depth: number): TreeNode[] {
+    const own = new Map<string, TreeNode>();
+    const merged: TreeNode[] = [];
+    for (const pair of map.items) {
+      const line = this.#lineOf(pair.key) ?? mapLine;
+      const name = this.#convert(pair.key, '', line, depth);
+      if (name.children) {
+        throw new SourceError('has a key that is not plain text', {
+          line,
+          hint: 'put a value that starts with { or [ in quotes',
+        });
+      }
+      const key = name.text ?? String(name.value);
+      if (key === '<<' && (pair.key as Yaml.Scalar).type === 'PLAIN') {
+        merged.push(this.#convert(pair.value, key, line, depth - 1));
+      } else if (own.has(key)) {
+        throw new SourceError(`repeats the key on line ${own.get(key)?.line}`, { line });
+      } else {
+        own.set(key, this.#convert(pair.value, key, line, depth));
+      }
+    }
+    for (const source of merged.flatMap((node) => (node.isList ? (node.children ?? []) : node))) {
+      if (!source.children || source.isList) {
+        throw new SourceError('has a << merge of something other than a map', source);
+      }
+      for (const child of source.children) if (!own.has(child.key)) own.set(child.key, child);
+    }
+    return [...own.values()];
+  }
+
+  #anchored(alias: Yaml.Alias, line: number): TreeNode {
+    const tree = this.#anchors.get(alias.source);
+    if (!tree) {
+      const isCycle = this.#anchors.has(alias.source);
+      throw new SourceError(`has an alias ${isCycle ? 'inside its own' : 'with no'} anchor`, {
+        line,
+        hint: isCycle ? undefined : 'put a value that starts with * in quotes',
+      });
+    }
+    // A template is in use through its copies, so `strict` must not call it unknown.
+    tree.used = true;
+    forEachLeaf(tree, (leaf) => (leaf.used = true));
+    return tree;
+  }
+
+  #copy(tree: TreeNode, depth: number, line: number): TreeNode {
+    checkDepth(depth, line);
+    this.#aliasedLength += typeof tree.value === 'string' ? tree.value.length : 0;
+    if (++this.#aliasedNodes > MAX_ALIASED_NODES || this.#aliasedLength > MAX_SOURCE_BYTES) {
+      const limit = 'the limit of 100,000 values or 10 MiB';
+      throw new SourceError(`grows past ${limit} that YAML aliases may add`, { line });
+    }
+    const children = tree.children?.map((child) => this.#copy(child, depth + 1, line));
+    return { ...tree, children, used: false, embeds: children ? undefined : [tree] };
+  }
+}
+
+function scalarNode({ value, source }: Yaml.Scalar, key: string, line: number): TreeNode {
+  if (typeof value === 'string' || source === undefined) return { key, line, value };
+  // As a number, `0042` or `1.10` would lose something. A number field reads the text all the same.
+  const isLossy = typeof value === 'number' && String(value) !== source && !/^0[xo]/.test(source);
+  return isLossy ? { key, line, value: source } : { key, line, value, text: source };
+}

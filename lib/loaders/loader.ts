@@ -1,0 +1,39 @@
+import type { Layer } from '../layers/layer.js';
+import type { FileTracker } from './file-tracker.js';
+
+/** What every loader is given, beside the module's own options. */
+export interface SourceContext {
+  /** The environment: the `env` option, else `process.env`. */
+  readonly env: Readonly<Record<string, string | undefined>>;
+  /** The base of relative paths. */
+  readonly cwd: string;
+  /** The active profiles; later ones win. */
+  readonly profiles: readonly string[];
+  /** Logs a warning, with known secrets masked. */
+  readonly warn: (message: string) => void;
+  /** Aborted when the store closes or its start fails. */
+  readonly signal: AbortSignal;
+  readonly strict?: boolean;
+}
+
+/** A source of values. One store passes the same `context` object to every call. */
+export interface Loader<Context = SourceContext> {
+  /** What reports call this source. */
+  readonly name?: string;
+  /** Returns the values, nested or under flat keys, in any naming style. */
+  load(context: Context): object | Promise<object>;
+  /** With `watch: true`, is called once after the first load. Returns its own stop function. */
+  watch?(changed: () => void, context: Context): () => unknown;
+}
+
+export const FILES = Symbol('files');
+
+/** The store's record of the files read, which is what `watch` observes. */
+export function trackerOf(context: SourceContext): FileTracker | undefined {
+  return (context as { [FILES]?: FileTracker })[FILES];
+}
+
+/** The result of a built-in loader, which knows more about its values than a plain object tells. */
+export class LoadedLayers {
+  constructor(readonly layers: readonly Layer[]) {}
+}

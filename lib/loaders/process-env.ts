@@ -1,0 +1,45 @@
+import { Layer, type TreeNode } from '../layers/layer.js';
+import { LoadedLayers, type Loader, type SourceContext } from './loader.js';
+import { keyOfVariable, type VariableOptions, variableTraits } from './variables.js';
+
+const SOURCE_NAME = 'the environment';
+
+/** Reads its value only when asked: each read of `process.env` scans the whole environment. */
+class Variable implements TreeNode {
+  readonly #env: SourceContext['env'];
+  #value?: string;
+
+  constructor(
+    readonly key: string,
+    readonly label: string,
+    env: SourceContext['env'],
+  ) {
+    this.#env = env;
+  }
+
+  get value(): string | undefined {
+    return (this.#value ??= this.#env[this.label]);
+  }
+}
+
+/**
+ * Reads the environment variables.
+ *
+ * @example
+ * ConfigModule.register({ loaders: ['.env', processEnvLoader({ prefix: 'SHOP' })] });
+ */
+export function processEnvLoader(options: VariableOptions = {}): Loader {
+  const traits = { kind: 'environment', ...variableTraits(options) } as const;
+  return {
+    name: SOURCE_NAME,
+    load({ env }) {
+      const children: TreeNode[] = [];
+      // Object.keys would query every variable, which is ten times slower.
+      for (const name of Object.getOwnPropertyNames(env)) {
+        const key = keyOfVariable(name, traits.variables);
+        if (key) children.push(new Variable(key, name, env));
+      }
+      return new LoadedLayers([new Layer(SOURCE_NAME, { key: '', children }, traits)]);
+    },
+  };
+}

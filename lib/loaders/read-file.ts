@@ -1,0 +1,68 @@
+import { closeSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { MAX_SOURCE_BYTES } from '../layers/limits.js';
+import { SourceError } from '../layers/source-error.js';
+import { decode } from './decode.js';
+import { type FileTracker, fingerprint } from './file-tracker.js';
+
+const CHUNK_BYTES = 64 * 1024;
+const CAUSES: Partial<Record<string, string>> = {
+  EACCES: 'permission denied',
+  EISDIR: 'it is a directory',
+  ELOOP: 'its symbolic links form a loop',
+};
+
+export function unreadable(error: unknown): SourceError {
+  if (error instanceof SourceError) return error;
+  const { code = 'unknown error' } = error as NodeJS.ErrnoException;
+  return new SourceError(`cannot be read: ${CAUSES[code] ?? code}`);
+}
+
+/** Follows symbolic links and notes the path for `watch`. `undefined` if nothing is there. */
+export function inspectPath(path: string, tracker?: FileTracker): Stats | undefined {
+  let stats: Stats | undefined;
+  try {
+    return (stats = statSync(path, { throwIfNoEntry: false }));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOTDIR') return undefined;
+    throw unreadable(error);
+  } finally {
+    tracker?.set(path, fingerprint(stats));
+  }
+}
+
+export function readText(path: string, stats: Stats, encoding?: string): string {
+  try {
+    return decode(readBounded(path, stats), encoding);
+  } catch (error) {
+    throw unreadable(error);
+  }
+}
+
+/** A file that holds one value. Editors and `echo` add the final line ending. */
+export function readValue(path: string, stats: Stats, encoding?: string): string {
+  return readText(path, stats, encoding).replace(/\r?\n$/, '');
+}
+
+/** Counts as it reads, since a pipe or a device has no size. */
+function readBounded(path: string, stats: Stats): Buffer {
+  checkSize(stats.size);
+  const descriptor = openSync(path, 'r');
+  try {
+    const chunks: Buffer[] = [];
+    for (let total = 0; ;) {
+      const chunk = Buffer.allocUnsafe(total === 0 && stats.size ? stats.size + 1 : CHUNK_BYTES);
+      const length = readSync(descriptor, chunk);
+      checkSize((total += length));
+      chunks.push(chunk.subarray(0, length));
+      if (length === 0 || (stats.isFile() && total === stats.size)) {
+        return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+      }
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function checkSize(bytes: number): void {
+  if (bytes > MAX_SOURCE_BYTES) throw new SourceError('is larger than the limit of 10 MiB');
+}

@@ -1,0 +1,43 @@
+import { Layer } from '../layers/layer.js';
+import { plainTree } from '../layers/plain-tree.js';
+import { SourceError } from '../layers/source-error.js';
+import { fileLoader } from './file.js';
+import { LoadedLayers, type Loader, type SourceContext } from './loader.js';
+import { processEnvLoader } from './process-env.js';
+
+export type NamedLoader = Loader & { readonly name: string };
+
+export function defaultLoaders(): Loader[] {
+  return [fileLoader('.env', { optional: true }, 'dotenv'), processEnvLoader()];
+}
+
+/** Gives a path, a function or an object the one shape that the store runs. */
+export function toLoader(given: unknown, index: number): NamedLoader {
+  const fallbackName = `loader ${index + 1}`;
+  if (typeof given === 'string') return toLoader(fileLoader(given, {}), index);
+  if (given === processEnvLoader) return toLoader(processEnvLoader(), index);
+  if (typeof given === 'function') {
+    const name = given.name ? `${fallbackName} (${given.name})` : fallbackName;
+    return { name, load: given as Loader['load'] };
+  }
+  const loader = given as Partial<Loader> | null | undefined;
+  return {
+    name: loader?.name ?? fallbackName,
+    watch: loader?.watch?.bind(loader),
+    load(context: SourceContext): object {
+      if (typeof loader?.load === 'function') return loader.load(context);
+      throw new SourceError('is not a file path, a function or an object with a load method');
+    },
+  };
+}
+
+/** The layers in what a loader returned. */
+export function layersOf(result: unknown, name: string): readonly Layer[] {
+  if (result instanceof LoadedLayers) return result.layers;
+  if (typeof result !== 'object' || result === null || Array.isArray(result)) {
+    const actual = Array.isArray(result) ? 'a list' : result === null ? 'null' : typeof result;
+    throw new SourceError(`must return an object, but returned ${actual}`);
+  }
+  const root = plainTree(result);
+  return [new Layer(name, root.children ? root : plainTree({ ...result }), { kind: 'code' })];
+}
