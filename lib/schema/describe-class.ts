@@ -1,0 +1,109 @@
+import { transformedKeys, transformerMetadataOf } from './class-transformer.js';
+import { isOptional, type Rule, rulesOf } from './class-validator.js';
+import type { ClassDescription, ConfigClass, FieldDescription } from './description.js';
+import { namesOf } from './field-names.js';
+import { inferType, type Sections } from './infer-type.js';
+import { type FieldMetadata, fieldMetadataOf, lineageOf } from './metadata.js';
+import { describeSchemaFields } from './schema-fields.js';
+import { schemaOf } from './standard-schema.js';
+
+type Instance = Record<string, unknown>;
+
+const descriptions = new WeakMap<ConfigClass, ClassDescription>();
+
+const sections: Sections = {
+  isDecorated(target) {
+    const lineage = lineageOf(target);
+    return Boolean(schemaOf(target) ?? (rulesOf(lineage).size || fieldMetadataOf(lineage).size));
+  },
+  typeOf: (target) => ({ kind: 'section', describe: () => describeClass(target()) }),
+};
+
+/** The fields, types and names of a class. It is worked out once, at first use. */
+export function describeClass(target: ConfigClass): ClassDescription {
+  let description = descriptions.get(target);
+  if (!description) {
+    if (typeof target !== 'function') {
+      throw new TypeError(`expected a class, but got ${String(target)}; is an import circular?`);
+    }
+    description = describe(target);
+    descriptions.set(target, description);
+  }
+  return description;
+}
+
+function describe(target: ConfigClass): ClassDescription {
+  const lineage = lineageOf(target);
+  const metadata = fieldMetadataOf(lineage);
+  const rules = rulesOf(lineage);
+  const schema = schemaOf(target);
+  const sample = new target() as Instance;
+  const parents = lineage.slice(0, -1).reverse();
+  const parentSamples = parents.map(sampleOf);
+
+  const schemaFields = schema ? describeSchemaFields(schema, metadata, rules) : [];
+  const marked = new Set([...rules.keys(), ...metadata.keys(), ...transformedKeys(lineage)]);
+  const keys = new Set([...Object.keys(sample), ...marked]);
+  for (const { key } of schemaFields) keys.delete(key);
+
+  const fields: FieldDescription[] = [...schemaFields];
+  const unmarked: string[] = [];
+  for (const key of keys) {
+    const isGetter = !Object.hasOwn(sample, key) && hasOnlyGetter(lineage, key);
+    const isBare = !isGetter && sample[key] === undefined;
+    const giver = isBare ? parentSamples.findIndex((parent) => parent[key] !== undefined) : -1;
+    const initial = isGetter ? undefined : (parentSamples[giver] ?? sample)[key];
+    if (!marked.has(key) && initial === undefined) unmarked.push(key);
+    else if (marked.has(key) || typeof initial !== 'function') {
+      const field = describeField(target, key, initial, metadata.get(key), rules.get(key));
+      if (isGetter) fields.push({ ...field, names: [], isGetter });
+      else fields.push(giver < 0 ? field : { ...field, initializedBy: parents[giver] });
+    }
+  }
+  return { name: target.name, target, fields, unmarked, schema };
+}
+
+/** A base class may need arguments that only its subclass supplies. */
+function sampleOf(parent: ConfigClass): Instance {
+  try {
+    return new parent() as Instance;
+  } catch {
+    return {};
+  }
+}
+
+function hasOnlyGetter(lineage: readonly ConfigClass[], key: string): boolean {
+  const property = lineage
+    .map(({ prototype }) => Object.getOwnPropertyDescriptor(prototype, key))
+    .findLast(Boolean);
+  return property?.get !== undefined && property.set === undefined;
+}
+
+function describeField(
+  target: ConfigClass,
+  key: string,
+  initial: unknown,
+  own: FieldMetadata = {},
+  rules: readonly Rule[] = [],
+): FieldDescription {
+  const transformer = transformerMetadataOf(target, key);
+  const { defaults = [], requirements = [] } = own;
+  const reflect = Reflect as { getMetadata?(name: string, on: unknown, key: string): unknown };
+  const designType = reflect.getMetadata?.('design:type', target.prototype, key);
+  const evidence = { own, transformer, designType, rules, initial: initial ?? defaults[0]?.value };
+  return {
+    key,
+    names: transformer.excluded ? [] : namesOf(transformer.exposedAs ?? key, own.key),
+    type: inferType(evidence, sections),
+    explicit: Boolean(own.unit ?? own.separator ?? transformer.type),
+    optional: requirements.length > 0 || rules.some(isOptional),
+    rules,
+    transformers: transformer.transformers,
+    defaults,
+    requirements,
+    initial,
+    secret: own.secret,
+    description: own.description,
+    resolver: own.resolver,
+  };
+}

@@ -1,0 +1,97 @@
+import type { Rule } from './class-validator.js';
+import type { Transformer } from './class-transformer.js';
+import type { FieldMetadata } from './metadata.js';
+import type { StandardSchema } from './standard-schema.js';
+
+/** A configuration class. It is built with no arguments. */
+export type ConfigClass<T extends object = object> = new () => T;
+/** A class as a key to look an instance up by, which may be an abstract base. */
+export type ConfigToken<T extends object = object> = abstract new (...args: never[]) => T;
+
+export type ScalarKind =
+  'string' | 'number' | 'boolean' | 'bigint' | 'date' | 'url' | 'duration' | 'bytes';
+
+export interface ListType {
+  readonly kind: 'list';
+  readonly item: FieldType;
+  readonly separator: string | RegExp;
+  readonly asSet?: boolean;
+}
+
+export interface MapType {
+  readonly kind: 'map';
+  readonly item: FieldType;
+  /** A `Map`, as opposed to a plain object. */
+  readonly asMap?: boolean;
+}
+
+export interface SectionType {
+  readonly kind: 'section';
+  /** Lazy, because classes may refer to each other. */
+  readonly describe: () => ClassDescription;
+  /** `@Type`'s discriminator: the value of `property` picks the class. */
+  readonly variants?: { readonly property: string; readonly classes: Map<string, ConfigClass> };
+  /** The compiler left no type, so the field may also be a list of this class. */
+  readonly maybeList?: boolean;
+}
+
+export type ScalarType =
+  { readonly kind: ScalarKind } | { readonly kind: 'enum'; readonly values: readonly unknown[] };
+
+export type FieldType =
+  ScalarType | ListType | MapType | SectionType | { readonly kind: 'unknown' };
+
+/** One name under which sources may set a field. */
+export interface FieldName {
+  /** The levels as the code spells them. */
+  readonly levels: readonly string[];
+  /** The same levels, normalized. */
+  readonly lookup: readonly string[];
+  /** Counted from the root of the sources, not from the class's prefix. */
+  readonly absolute: boolean;
+  readonly deprecated?: boolean;
+}
+
+export interface FieldDescription extends Pick<
+  FieldMetadata,
+  'secret' | 'description' | 'resolver'
+> {
+  /** The property's name. */
+  readonly key: string;
+  /** The main name first. Empty for a getter or an `@Exclude()` field, which no source sets. */
+  readonly names: readonly FieldName[];
+  readonly type: FieldType;
+  /** A decorator asked for the type, so it holds even with `implicitConversion: false`. */
+  readonly explicit: boolean;
+  /** May be left unset: `@IsOptional()`, a conditional requirement, or optional in its schema. */
+  readonly optional: boolean;
+  /** class-validator's rules, inherited ones first, each class's in source order. */
+  readonly rules: readonly Rule[];
+  readonly transformers: readonly Transformer[];
+  readonly defaults: NonNullable<FieldMetadata['defaults']>;
+  readonly requirements: NonNullable<FieldMetadata['requirements']>;
+  /** The initializer's value on one sample instance, or the schema's default. Only to describe. */
+  readonly initial: unknown;
+  /** The ancestor whose initializer a bare redeclaration would wipe out under ES2022. */
+  readonly initializedBy?: ConfigClass;
+  readonly isGetter?: boolean;
+  /** The field's part of the JSON Schema, in a `fromSchema` class. */
+  readonly jsonSchema?: Readonly<Record<string, unknown>>;
+}
+
+/** All that binding, reports and generators know of a class. */
+export interface ClassDescription {
+  readonly name: string;
+  /** `undefined` for an object inside a schema, which is bound as a plain object. */
+  readonly target?: ConfigClass;
+  readonly fields: readonly FieldDescription[];
+  /** Properties with no decorator and no initializer. Only some compilers leave a trace of them. */
+  readonly unmarked: readonly string[];
+  readonly schema?: StandardSchema;
+}
+
+/** The section that a type is, or is a list or map of. */
+export function sectionWithin(type: FieldType): SectionType | undefined {
+  if (type.kind === 'list' || type.kind === 'map') return sectionWithin(type.item);
+  return type.kind === 'section' ? type : undefined;
+}

@@ -1,0 +1,148 @@
+import { types } from 'node:util';
+import { isPlainObject } from '../layers/plain-tree.js';
+import type { TransformerMetadata } from './class-transformer.js';
+import { isNested, type Rule } from './class-validator.js';
+import type { ConfigClass, FieldType, ScalarKind, SectionType } from './description.js';
+import type { FieldMetadata } from './metadata.js';
+import { isListRule, isObjectRule, typeOfRules } from './rule-types.js';
+
+export const UNKNOWN: FieldType = { kind: 'unknown' };
+
+/** Everything that can tell a field's type, in order of authority. */
+export interface TypeEvidence {
+  readonly own: FieldMetadata;
+  readonly transformer: TransformerMetadata;
+  readonly designType: unknown;
+  readonly rules: readonly Rule[];
+  readonly initial: unknown;
+}
+
+export interface Sections {
+  /** Whether a class has any decorator that makes it configuration. */
+  readonly isDecorated: (target: ConfigClass) => boolean;
+  readonly typeOf: (target: () => ConfigClass) => SectionType;
+}
+
+type Container = 'Array' | 'Set' | 'Map' | 'Record';
+
+// By name, because a test runner may give the app other globals than it gives Node's modules.
+const KIND_BY_CLASS = new Map<string | undefined, ScalarKind>([
+  ['String', 'string'],
+  ['Number', 'number'],
+  ['Boolean', 'boolean'],
+  ['BigInt', 'bigint'],
+  ['Date', 'date'],
+  ['URL', 'url'],
+]);
+
+function nameOf(type: unknown): string | undefined {
+  return typeof type === 'function' ? type.name : undefined;
+}
+
+function classOf(value: unknown): unknown {
+  return value === undefined || value === null ? undefined : value.constructor;
+}
+
+function scalarOfClass(type: unknown): FieldType | undefined {
+  const kind = KIND_BY_CLASS.get(nameOf(type));
+  return kind && { kind };
+}
+
+function containerOfClass(type: unknown): Container | undefined {
+  const name = nameOf(type);
+  return name === 'Array' || name === 'Set' || name === 'Map' ? name : undefined;
+}
+
+/** The type of a field that has nothing but this default. */
+export function typeOfValue(value: unknown): FieldType {
+  const container = isPlainObject(value) ? 'Record' : containerOfClass(classOf(value));
+  if (!container) return scalarOfClass(classOf(value)) ?? UNKNOWN;
+  return contain(container, container === 'Record' ? UNKNOWN : typeOfValue(sampleItem(value)));
+}
+
+/** An item of a default list or `Map`, if all its items are of one class. */
+function sampleItem(value: unknown): unknown {
+  if (!Array.isArray(value) && !types.isSet(value) && !types.isMap(value)) return undefined;
+  const items = [...(value as Set<unknown>).values()];
+  return items.every((item) => classOf(item) === classOf(items[0])) ? items[0] : undefined;
+}
+
+function contain(
+  container: Container,
+  item: FieldType,
+  separator: string | RegExp = ',',
+): FieldType {
+  return container === 'Array' || container === 'Set'
+    ? { kind: 'list', item, separator, asSet: container === 'Set' }
+    : { kind: 'map', item, asMap: container === 'Map' };
+}
+
+export function inferType(evidence: TypeEvidence, sections: Sections): FieldType {
+  const { own, designType, rules, initial } = evidence;
+  const declared = declaredType(evidence, sections);
+  const container = containerOf(evidence, declared);
+  const ofClass = (type: unknown): FieldType | undefined => {
+    if (typeof type !== 'function' || type.name === 'Object') return undefined;
+    const target = type as ConfigClass;
+    const isSection = !containerOfClass(type) && sections.isDecorated(target);
+    return isSection ? sections.typeOf(() => target) : scalarOfClass(type);
+  };
+
+  if (container) {
+    const sample = sampleItem(initial);
+    const byRules = typeOfRules(rules.filter((rule) => rule.each));
+    const item = narrow(declared, byRules) ?? ofClass(classOf(sample)) ?? typeOfValue(sample);
+    return contain(container, item, own.separator);
+  }
+  const instanceOf = rules.find(({ name }) => name === 'isInstance')?.constraints?.[0];
+  const type =
+    narrow(declared ?? ofClass(designType), typeOfRules(rules)) ??
+    ofClass(instanceOf) ??
+    ofClass(classOf(initial)) ??
+    UNKNOWN;
+  const isUntyped = (nameOf(designType) ?? 'Object') === 'Object' && initial === undefined;
+  return type.kind === 'section' && isUntyped ? { ...type, maybeList: true } : type;
+}
+
+/** An enum is a string or a number to the compiler; only its validator knows the values. */
+function narrow(type?: FieldType, byRules?: FieldType): FieldType | undefined {
+  const isEnum = byRules?.kind === 'enum' && byRules.values.every((v) => typeof v === type?.kind);
+  return isEnum ? byRules : (type ?? byRules);
+}
+
+/** The type that a decorator gives the field, or its items. */
+function declaredType(
+  { own, transformer }: TypeEvidence,
+  sections: Sections,
+): FieldType | undefined {
+  if (own.unit) return { kind: own.unit };
+  if (own.nested) return sections.typeOf(own.nested.type);
+  const { type, discriminator } = transformer;
+  if (typeof type !== 'function' || containerOfClass(type)) return undefined;
+  if (!discriminator && type.name === 'Object') return undefined;
+  const section = sections.typeOf(() => type as ConfigClass);
+  if (!discriminator) return scalarOfClass(type) ?? section;
+  const classes = new Map(discriminator.subTypes.map(({ name, value }) => [name, value]));
+  return { ...section, variants: { property: discriminator.property, classes } };
+}
+
+function containerOf(evidence: TypeEvidence, declared?: FieldType): Container | undefined {
+  const { own, transformer, designType, rules, initial } = evidence;
+  const designed = containerOfClass(transformer.type) ?? containerOfClass(designType);
+  const known = designed ?? containerOfClass(classOf(initial));
+  if (own.nested?.map) return known === 'Map' ? 'Map' : 'Record';
+  if (own.separator !== undefined) return known === 'Set' ? 'Set' : 'Array';
+  if (designed || scalarOfClass(designType)) return designed;
+
+  const whole = rules.filter((rule) => !rule.each);
+  const hasItemRules = rules.some((rule) => rule.each && !isNested(rule));
+  const instanceOf = whole.find(({ name }) => name === 'isInstance')?.constraints?.[0];
+  if (known ?? containerOfClass(instanceOf)) return known ?? containerOfClass(instanceOf);
+  if (whole.some(isListRule)) return 'Array';
+  if (declared?.kind === 'section') {
+    const isOne = (nameOf(designType) ?? 'Object') !== 'Object';
+    if (isOne || !rules.some((rule) => rule.each)) return undefined;
+  }
+  if (whole.some(isObjectRule) || isPlainObject(initial)) return 'Record';
+  return hasItemRules || (declared && rules.some((rule) => rule.each)) ? 'Array' : undefined;
+}

@@ -1,0 +1,84 @@
+import type { ConfigClass } from './description.js';
+
+/** What `@Resolve` is given. */
+export interface ResolveContext {
+  readonly env: Readonly<Record<string, string | undefined>>;
+  readonly cwd: string;
+  readonly profiles: readonly string[];
+  readonly warn: (message: string) => void;
+  /** Aborted when the time limit passes or the store closes. */
+  readonly signal: AbortSignal;
+}
+
+export interface RequirementContext {
+  readonly profiles: readonly string[];
+  readonly variable: (name: string) => string | undefined;
+}
+
+export interface Requirement {
+  /** Ends the sentence "It is required when ...". */
+  readonly when: string;
+  readonly message?: string;
+  readonly holds: (instance: object, context: RequirementContext) => boolean;
+}
+
+/** What this library's decorators say of one property. */
+export interface FieldMetadata {
+  key?: { name?: string; aliases?: readonly string[]; deprecated?: readonly string[] };
+  nested?: { type: () => ConfigClass; map?: boolean };
+  separator?: string | RegExp;
+  unit?: 'duration' | 'bytes';
+  secret?: boolean;
+  description?: string;
+  defaults?: readonly { readonly value: unknown; readonly profiles?: readonly string[] }[];
+  resolver?: { readonly resolve: (context: ResolveContext) => unknown; readonly timeout: number };
+  requirements?: readonly Requirement[];
+}
+
+const fieldsByClass = new WeakMap<object, Map<string, FieldMetadata>>();
+
+/** Makes a property decorator that edits the property's metadata. */
+export function fieldDecorator(edit: (field: FieldMetadata) => void): PropertyDecorator {
+  return (prototype, key) => {
+    if (typeof key !== 'string' || typeof prototype !== 'object') {
+      throw new TypeError(
+        'classconf decorators go on instance properties with text names, and need ' +
+          '"experimentalDecorators": true in tsconfig.json',
+      );
+    }
+    const fields = fieldsByClass.get(prototype.constructor) ?? new Map<string, FieldMetadata>();
+    const field = fields.get(key) ?? {};
+    fieldsByClass.set(prototype.constructor, fields.set(key, field));
+    edit(field);
+  };
+}
+
+/** A class and its ancestors, base first. */
+export function lineageOf(target: object): ConfigClass[] {
+  const lineage: ConfigClass[] = [];
+  for (
+    let at = target as ConfigClass;
+    at.prototype;
+    at = Object.getPrototypeOf(at) as ConfigClass
+  ) {
+    lineage.unshift(at);
+  }
+  return lineage;
+}
+
+/** A subclass's settings replace its parent's; defaults and requirements add up. */
+export function fieldMetadataOf(lineage: readonly ConfigClass[]): Map<string, FieldMetadata> {
+  const merged = new Map<string, FieldMetadata>();
+  for (const target of lineage) {
+    for (const [key, own] of fieldsByClass.get(target) ?? []) {
+      const inherited = merged.get(key);
+      merged.set(key, {
+        ...inherited,
+        ...own,
+        defaults: [...(own.defaults ?? []), ...(inherited?.defaults ?? [])],
+        requirements: [...(inherited?.requirements ?? []), ...(own.requirements ?? [])],
+      });
+    }
+  }
+  return merged;
+}
