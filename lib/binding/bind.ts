@@ -1,0 +1,85 @@
+import { forEachLeaf, type Layer, type TreeNode } from '../layers/layer.js';
+import { normalize } from '../layers/names.js';
+import { Scope } from '../layers/scope.js';
+import { describeClass } from '../schema/describe-class.js';
+import type { ConfigClass, FieldType } from '../schema/description.js';
+import { describeThrown } from '../secrets/scrub.js';
+import { applySchemas } from './apply-schemas.js';
+import { type BoundConfig, BoundField, fieldsBelow, looseField } from './bound.js';
+import type { BindContext } from './context.js';
+import { readField } from './read-field.js';
+import { readValue } from './read-value.js';
+import { markUsed, Reading } from './reading.js';
+import { resolveFields } from './resolve-fields.js';
+import { maskSection, settleSecrets } from './secrecy.js';
+import type { Steps } from './steps.js';
+import { validate } from './validate.js';
+
+export interface BindRequest {
+  readonly target: ConfigClass;
+  readonly label: string;
+  readonly prefix: readonly string[];
+  readonly layers: readonly Layer[];
+  readonly scope: Scope;
+}
+
+/** Reads one class from its layers. The instance is not yet resolved, masked or validated. */
+export function readClass(request: BindRequest, context: BindContext): BoundConfig {
+  const { target, label, prefix, layers, scope } = request;
+  const type: FieldType = { kind: 'section', describe: () => describeClass(target) };
+  const root = new BoundField(looseField('', type), prefix, prefix, false);
+  const reading = new Reading(context, scope, root, {}, readValue);
+  readField(reading, scope.at(prefix.map(normalize)), Scope.EMPTY, undefined);
+  return { label, layers, scope, root };
+}
+
+/**
+ * Finishes classes that `readClass` has read, and leaves their problems on their fields.
+ * They go together, because what is secret in one class may make a value of another secret.
+ */
+export function* completeClasses(
+  configs: readonly BoundConfig[],
+  context: BindContext,
+): Steps<BoundField[]> {
+  const allFields = (): BoundField[] => configs.flatMap(({ root }) => fieldsBelow(root));
+  if (!context.isolated) yield* resolveFields(configs, context);
+  let fields = allFields();
+  fields.forEach(settleMisfits);
+  if (fields.some(({ sections }) => sections.some(({ description }) => description.schema))) {
+    settleSecrets(fields);
+    yield* applySchemas(fields);
+    fields = allFields();
+  }
+  for (const { sections } of fields) {
+    for (const section of sections)
+      section.fields.forEach((bound) => readGetter(bound, section.instance));
+  }
+  settleSecrets(fields);
+  for (const { sections } of fields) sections.forEach(maskSection);
+  yield* validate(configs, context);
+  return fields;
+}
+
+/** A name may be a value to one field and a section to another. If not, its shape is a mistake. */
+function settleMisfits(bound: BoundField): void {
+  for (const misfit of bound.misfits ?? []) {
+    if (isUsed(misfit.match.node)) continue;
+    markUsed(misfit.match.node);
+    bound.fail(misfit);
+  }
+}
+
+function isUsed(node: TreeNode): boolean {
+  let used = Boolean(node.used);
+  forEachLeaf(node, (leaf) => (used ||= Boolean(leaf.used)));
+  return used;
+}
+
+function readGetter(bound: BoundField, instance: Record<string, unknown>): void {
+  if (!bound.field.isGetter) return;
+  try {
+    bound.value = instance[bound.field.key];
+  } catch (error) {
+    bound.fail({ message: 'has a getter that threw', thrown: describeThrown(error) });
+  }
+}

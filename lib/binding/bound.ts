@@ -1,0 +1,103 @@
+import type { Layer } from '../layers/layer.js';
+import type { Match } from '../layers/match.js';
+import type { Scope } from '../layers/scope.js';
+import type { ClassDescription, FieldDescription } from '../schema/description.js';
+
+export type Instance = Record<string, unknown>;
+
+/** A fault as binding finds it. It becomes an issue once it is known what is secret. */
+export interface Problem {
+  readonly message: string;
+  readonly hint?: string;
+  /** Where in a list or map, counted from the field. */
+  readonly keys?: readonly string[];
+  readonly match?: Match;
+  /** The value to show. */
+  readonly value?: unknown;
+  /** A message that the user's code wrote for reports. */
+  readonly custom?: string;
+  /** What the user's code threw. It may quote a part of the value. */
+  readonly thrown?: string;
+  readonly missing?: boolean;
+}
+
+/** Where a value sits. */
+export interface Place {
+  /** The prefix and the property names. */
+  readonly path: readonly string[];
+  /** The levels of the name to set it by, which `@ConfigKey` can change. */
+  readonly levels: readonly string[];
+}
+
+/** One field of one instance, with the history of its value. */
+export class BoundField implements Place {
+  value: unknown;
+  /** What set the value; for a list or map, the highest of those that did. */
+  source?: Match;
+  /** Every place that gave a part of the value. */
+  readonly used: Match[] = [];
+  readonly overridden: Match[] = [];
+  /** A place that has the name and was passed over as empty. */
+  blank?: Match;
+  /** The sources of a list's or map's items. */
+  itemSources?: Map<string, Match>;
+  /** The instances inside the value. */
+  sections: BoundSection[] = [];
+  problems: Problem[] = [];
+  /** Problems of keys with the wrong shape. They count only if nothing else binds the key. */
+  misfits?: (Problem & { readonly match: Match })[];
+  /** There is no value to validate. */
+  failed = false;
+  /** The user's code computed the value, and may have put a secret into it. */
+  derived = false;
+
+  constructor(
+    readonly field: FieldDescription,
+    readonly path: readonly string[],
+    readonly levels: readonly string[],
+    public secret: boolean,
+  ) {}
+
+  /** Whether a source gave the value, as opposed to a default or `@Resolve`. */
+  get isFromSource(): boolean {
+    return this.source !== undefined && this.source.rank >= 0;
+  }
+
+  fail(problem?: Problem): undefined {
+    this.failed = true;
+    if (problem) this.problems.push(problem);
+    return undefined;
+  }
+}
+
+export interface BoundSection {
+  readonly description: ClassDescription;
+  instance: Instance;
+  readonly path: readonly string[];
+  readonly fields: BoundField[];
+  /** Its keys inside the list or map that holds it. */
+  readonly keys: readonly string[];
+}
+
+/** One class, bound to one stack of layers. */
+export interface BoundConfig {
+  /** What reports call it. */
+  readonly label: string;
+  readonly layers: readonly Layer[];
+  readonly scope: Scope;
+  /** Stands for the whole class: its path is the prefix, and its one section the instance. */
+  readonly root: BoundField;
+}
+
+/** A field and all the fields below it, in declaration order. */
+export function fieldsBelow(bound: BoundField, into: BoundField[] = []): BoundField[] {
+  into.push(bound);
+  for (const { fields } of bound.sections) for (const field of fields) fieldsBelow(field, into);
+  return into;
+}
+
+/** A stand-in description for a value that is no property: a whole class, or a raw key. */
+export function looseField(key: string, type: FieldDescription['type']): FieldDescription {
+  const none = { names: [], rules: [], transformers: [], defaults: [], requirements: [] };
+  return { key, type, ...none, explicit: false, optional: false, initial: undefined };
+}

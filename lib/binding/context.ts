@@ -1,0 +1,26 @@
+import type { ClassTransformOptions } from 'class-transformer';
+import type { ValidatorOptions } from 'class-validator';
+import type { ResolveContext } from '../schema/metadata.js';
+import type { IsSensitive } from '../secrets/sensitive.js';
+
+export interface BindOptions {
+  /** `false` hands values to validators as loaded. Decorators such as `@Duration` still convert. */
+  readonly implicitConversion?: boolean;
+  /** class-validator's options: `groups`, `always`, `skipMissingProperties` and the like. */
+  readonly validation?: ValidatorOptions;
+  /** class-transformer's options. `groups` and `version` select among `@Transform`s. */
+  readonly transform?: ClassTransformOptions;
+}
+
+/** What binding needs from outside. It does no I/O of its own. */
+export interface BindContext {
+  readonly options: BindOptions;
+  readonly source: ResolveContext;
+  readonly isSensitive: IsSensitive;
+  /** Throws a `DecryptionError`. */
+  readonly decrypt: (value: string) => string;
+  /** Reads the file that `NAME_FILE` names, and throws a `SourceError`. */
+  readonly readFile?: (path: string) => string;
+  /** Leaves out `@Resolve`, and does not wait for asynchronous validators. */
+  readonly isolated?: boolean;
+}

@@ -1,0 +1,110 @@
+import { advance, describeMatch, type Match, matchBelow } from '../layers/match.js';
+import { normalize } from '../layers/names.js';
+import { entriesOf } from '../layers/plain-tree.js';
+import { Scope } from '../layers/scope.js';
+import { type FieldType, type MapType, sectionWithin } from '../schema/description.js';
+import { typeOfValue } from '../schema/infer-type.js';
+import { markUsed, type Reader } from './reading.js';
+import { openStructure } from './structure.js';
+
+interface Entry {
+  key: string;
+  /** Only variables have spelled the key, and they cannot spell everything. */
+  isLoose: boolean;
+  readonly base?: unknown;
+  readonly matches: Match[];
+}
+
+/** Merges the default and all sources key by key. */
+export const readMap: Reader<MapType> = (reading, type, slot) => {
+  const hasKeysBeside = ({ rank }: Match): boolean =>
+    slot.scope.matches.some((other) => other.rank === rank && other.rest);
+  const { matches } = openStructure(reading, slot, hasKeysBeside);
+  const defaults = entriesOf(slot.base) ?? [];
+  if (!matches.length && !(defaults.length && sectionWithin(type))) return undefined;
+  for (const match of matches)
+    if (match.node.children?.length === 0) reading.pick([match], slot.keys);
+
+  const result = new Map<string, unknown>();
+  for (const { key, base, matches: places } of groupByKey(defaults, matches, type.item)) {
+    if (key === '__proto__' && !type.asMap) {
+      for (const place of places) {
+        markUsed(place.node);
+        reading.context.source.warn(
+          `${describeMatch(place)} is ignored: __proto__ cannot be a key`,
+        );
+      }
+      continue;
+    }
+    const isTypedByDefault = type.item.kind === 'unknown' && !reading.asLoaded;
+    const item = isTypedByDefault ? typeOfValue(base) : type.item;
+    const keys = [...slot.keys, key];
+    const value = reading.read(reading, item, { scope: new Scope(places), base, keys }) ?? base;
+    if (value !== undefined) result.set(key, value);
+  }
+  return type.asMap ? result : Object.fromEntries(result);
+};
+
+/** Keys keep their spelling, but `X_TRACE` in a variable is the `X-Trace` of another source. */
+function groupByKey(defaults: [string, unknown][], matches: Match[], item: FieldType): Set<Entry> {
+  const entries = new Map<string, Entry>(
+    defaults.map(([key, base]) => [key, { key, base, isLoose: false, matches: [] }]),
+  );
+  let rank = -Infinity;
+  let lower = new Map<string, Entry | undefined>();
+  let spelledHere = new Set<string>();
+  const keyed = matches.flatMap((match) => keysIn(match, item));
+
+  for (const [key, match] of keyed) {
+    if (match.rank !== rank) {
+      rank = match.rank;
+      lower = indexByNormalized(entries.values());
+      spelledHere = new Set(keyed.filter(([, other]) => other.rank === rank).map(([name]) => name));
+    }
+    const isLoose = match.layer.traits.variables !== undefined && !match.embedded;
+    const alike = lower.get(normalize(key));
+    const folds = alike && (isLoose || (alike.isLoose && !spelledHere.has(alike.key)));
+    const entry = entries.get(key) ?? (folds ? alike : { key, isLoose, matches: [] });
+    if (entry.isLoose && !isLoose) Object.assign(entry, { key, isLoose });
+    entry.matches.push(match);
+    entries.set(entry.key, entry);
+  }
+  return new Set(entries.values());
+}
+
+/** A name that two entries share leads to neither. */
+function indexByNormalized(entries: Iterable<Entry>): Map<string, Entry | undefined> {
+  const index = new Map<string, Entry | undefined>();
+  for (const entry of new Set(entries)) {
+    const name = normalize(entry.key);
+    index.set(name, index.has(name) ? undefined : entry);
+  }
+  return index;
+}
+
+function keysIn(match: Match, item: FieldType): [string, Match][] {
+  const { rest, node } = match;
+  if (!rest) return (node.children ?? []).map((child) => [child.key, matchBelow(match, child)]);
+  const joiner = match.joiner === '.' ? '.' : '__';
+  const isScalar = !['section', 'map', 'list', 'unknown'].includes(item.kind);
+  const end = isScalar ? -1 : rest.indexOf(joiner, 1);
+  if (end > 0 && end + joiner.length < rest.length) {
+    return [[rest.slice(0, end), advance(match, rest.slice(end + joiner.length), joiner)]];
+  }
+  const looseEnd = item.kind === 'section' ? startOfField(rest, item.describe().fields) : -1;
+  if (looseEnd > 0)
+    return [[rest.slice(0, looseEnd), advance(match, rest.slice(looseEnd + 1), '_')]];
+  return [[rest, advance(match, '', '')]];
+}
+
+/** In `EU_WEST_HOST` the key ends at the first `_` that a field's name follows. */
+function startOfField(rest: string, fields: readonly { key: string; type: FieldType }[]): number {
+  for (let at = rest.indexOf('_'); at >= 0 && at < 256; at = rest.indexOf('_', at + 1)) {
+    const tail = normalize(rest.slice(at));
+    const fits = fields.some(({ key, type }) =>
+      type.kind === 'section' ? tail.startsWith(normalize(key)) : tail === normalize(key),
+    );
+    if (fits) return at;
+  }
+  return -1;
+}

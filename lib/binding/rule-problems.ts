@@ -1,0 +1,117 @@
+import type { ValidationArguments } from 'class-validator';
+import { type Constraint, constraintsOf, type Rule } from '../schema/class-validator.js';
+import { choicesOf, kindOfRule } from '../schema/rule-types.js';
+import { isBoundInstance, maskedCopy } from '../secrets/instance-mask.js';
+import { describeThrown } from '../secrets/scrub.js';
+import type { BoundField, Instance, Problem } from './bound.js';
+import { mustBeOneOf } from './convert.js';
+import { argumentsFor } from './rules.js';
+import { isMaskedInReports, shownValue } from './secrecy.js';
+
+const TYPE_RULES = new Set(['isInt', 'isNumber', 'isBoolean', 'isDate', 'isEnum', 'isIn']);
+
+/** A rule that a value, or the item at `key`, did not pass. */
+export interface Failure {
+  readonly rule: Rule;
+  readonly constraint: Constraint;
+  readonly value: unknown;
+  readonly key?: string;
+  readonly thrown?: { readonly error: unknown };
+}
+
+/** One problem for each bad value, however many rules it breaks. */
+export function problemsOf(
+  failures: readonly Failure[],
+  bound: BoundField,
+  owner: Instance,
+): Problem[] {
+  const { rules } = bound.field;
+  const weight = ({ rule, thrown }: Failure): number =>
+    (thrown ? 2 : rule.message ? 0 : 1) * rules.length + rules.indexOf(rule);
+  const ranked = failures.toSorted((a, b) => weight(a) - weight(b));
+  const whole = ranked.find(({ key }) => key === undefined);
+  const byItem = new Map(ranked.toReversed().map((failure) => [failure.key, failure]));
+  const chosen = whole
+    ? [whole]
+    : failures.filter((failure) => byItem.get(failure.key) === failure);
+  return chosen.map((failure) => problemOf(failure, bound, owner));
+}
+
+function problemOf(failure: Failure, bound: BoundField, owner: Instance): Problem {
+  const { rule, constraint, value, key, thrown } = failure;
+  const keys = key === undefined ? [] : [key];
+  const where = { value, keys, match: bound.itemSources?.get(key ?? '') ?? bound.source };
+  const args = printableArguments(failure, bound, owner);
+  const custom = rule.message ? render(rule.message, args) : undefined;
+  if (value == null && !keys.length) return { message: 'is not set', missing: true, custom };
+  if (thrown)
+    return { ...where, message: 'made its validator throw', thrown: describeThrown(thrown.error) };
+  if (custom) return { ...where, message: '', custom };
+
+  const choices = choicesOf(rule);
+  if (choices) return { ...where, message: mustBeOneOf(choices) };
+  const standard = render((given) => constraint.instance.defaultMessage?.(given) ?? '', args)
+    .replace(`each value in ${rule.propertyName} `, '')
+    .replace(new RegExp(`^${rule.propertyName.replace(/\W/g, '\\$&')} `), '');
+  const isMismatch = kindOfRule(rule) === 'string' && typeof value === 'number';
+  const hint = isMismatch
+    ? 'this validator wants text; declare a string, or use @IsInt()'
+    : undefined;
+  return {
+    ...where,
+    message: standard ? '' : `fails the rule ${rule.name ?? 'of its validator'}`,
+    custom: standard || undefined,
+    hint,
+  };
+}
+
+/** Adds the message that the user gave the field's type rule to a failed conversion. */
+export function withCustomMessage(problem: Problem, bound: BoundField, owner: Instance): Problem {
+  const rule = bound.field.rules.find(({ name = '', message }) => message && TYPE_RULES.has(name));
+  if (!rule?.message || problem.value === undefined || problem.thrown) return problem;
+  const failure = { rule, constraint: constraintsOf(rule)[0], value: problem.value };
+  return { ...problem, custom: render(rule.message, printableArguments(failure, bound, owner)) };
+}
+
+/** What a message may quote. A function that is never given a secret cannot print a part of one. */
+function printableArguments(
+  { rule, value, key }: Failure,
+  bound: BoundField,
+  owner: Instance,
+): ValidationArguments {
+  const keys = key === undefined ? [] : [key];
+  const isHidden = typeof value === 'string' || isMaskedInReports(bound, undefined, keys);
+  const shown = isHidden ? shownValue(bound, value, undefined, keys) : value;
+  return { ...argumentsFor(rule, owner, shown), object: maskedDeeply(owner) };
+}
+
+function maskedDeeply(instance: Instance): Instance {
+  const copy = maskedCopy(instance);
+  for (const [key, value] of Object.entries(copy)) {
+    if (isBoundInstance(value)) copy[key] = maskedDeeply(value);
+  }
+  return Object.setPrototypeOf(copy, Object.getPrototypeOf(instance) as object) as Instance;
+}
+
+/** Fills in class-validator's tokens in one pass, so that a `$` in a value stays text. */
+function render(message: NonNullable<Rule['message']>, args: ValidationArguments): string {
+  let text: unknown;
+  try {
+    text = typeof message === 'function' ? message(args) : message;
+  } catch {
+    return '';
+  }
+  const tokens: Record<string, unknown> = {
+    value: args.value,
+    property: args.property,
+    target: args.targetName,
+  };
+  return String(text).replace(
+    /\$(value|property|target|constraint(\d+))/g,
+    (token, name: string, position?: string) => {
+      const filler: unknown = position ? args.constraints[Number(position) - 1] : tokens[name];
+      if (filler === undefined) return token;
+      return Array.isArray(filler) ? filler.join(', ') : String(filler);
+    },
+  );
+}

@@ -1,0 +1,109 @@
+import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../layers/layer.js';
+import { MAX_DEPTH } from '../layers/limits.js';
+import { type Match, spellingOf, textOf } from '../layers/match.js';
+import { entriesOf } from '../layers/plain-tree.js';
+import { maskInstance } from '../secrets/instance-mask.js';
+import { displayValue, looksSecret, MASK } from '../secrets/mask.js';
+import type { BoundField, BoundSection } from './bound.js';
+
+/** Below this length, a value that is secret only by its name would blank out common words. */
+const SHORTEST_SUSPECT = 6;
+
+/**
+ * Spreads secrecy once every field is read: from a source to its field, from a field to others that
+ * read the same key, and to each value that has a secret inside it.
+ */
+export function settleSecrets(fields: readonly BoundField[]): void {
+  let texts: Set<string> | undefined;
+  const secretTexts = (): Set<string> =>
+    (texts ??= new Set(fields.filter((f) => f.secret).flatMap(textsOf)));
+  const holdsSecret = (node: TreeNode, seen?: Set<TreeNode>): boolean => {
+    if (node.secret || !node.embeds) return Boolean(node.secret);
+    const visited = seen ?? new Set<TreeNode>();
+    return node.embeds.some((part) => {
+      if (visited.has(part)) return false;
+      return holdsSecret(part, visited.add(part)) || secretTexts().has(textOf(part));
+    });
+  };
+  const isSecret = (match: Match | undefined): boolean =>
+    match !== undefined && (holdsSecret(match.node) || isSecret(match.parent));
+
+  for (const bound of fields) {
+    if (!bound.secret) continue;
+    for (const { node } of [...bound.used, ...bound.overridden]) node.secret = true;
+  }
+  for (const bound of fields) {
+    bound.secret ||= !bound.sections.length && bound.used.some(isSecret);
+    if (bound.secret) for (const { node } of bound.overridden) node.secret = true;
+    else for (const match of bound.overridden) if (isSecret(match)) match.node.secret = true;
+  }
+  for (const bound of fields) {
+    if (bound.secret || !(bound.derived || bound.field.isGetter) || bound.sections.length) continue;
+    const own = leafTexts(bound.value);
+    bound.secret = [...secretTexts()].some(
+      (text) => text && own.some((each) => each.includes(text)),
+    );
+  }
+}
+
+export function maskSection({ instance, fields }: BoundSection): void {
+  const keys: string[] = [];
+  // A section masks its own fields, so that its shape stays readable.
+  for (const bound of fields)
+    if (bound.secret && !bound.sections.length) keys.push(bound.field.key);
+  maskInstance(instance, keys);
+}
+
+/** Reports go further than instances, and also mask what is only named like a secret. */
+export function isMaskedInReports(
+  bound: BoundField,
+  match = bound.source,
+  keys: readonly string[] = [],
+): boolean {
+  if (bound.secret || match?.node.secret) return true;
+  return [bound.field.key, ...keys, bound.levels.at(-1) ?? '', match ? spellingOf(match) : ''].some(
+    looksSecret,
+  );
+}
+
+export function shownValue(
+  bound: BoundField,
+  value: unknown,
+  match?: Match,
+  keys?: readonly string[],
+): unknown {
+  return value !== undefined && isMaskedInReports(bound, match, keys) ? MASK : displayValue(value);
+}
+
+/** All the text that must not appear in a message that other code wrote. */
+export function knownSecrets(fields: readonly BoundField[], layers: Iterable<Layer>): string[] {
+  const texts = fields.flatMap((bound) => {
+    if (bound.secret) return textsOf(bound);
+    return isMaskedInReports(bound)
+      ? textsOf(bound).filter((t) => t.length >= SHORTEST_SUSPECT)
+      : [];
+  });
+  for (const { root } of layers) {
+    forEachLeaf(root, (node, trail) => {
+      const isSuspect = node.secret ?? looksSecret(spellTrail(trail));
+      if (!isSuspect || node.value == null) return;
+      if (node.secret || textOf(node).length >= SHORTEST_SUSPECT) texts.push(textOf(node));
+    });
+  }
+  return texts;
+}
+
+function textsOf({ used, overridden, value }: BoundField): string[] {
+  const written = [...used, ...overridden].filter(({ node }) => node.value != null);
+  return [
+    ...written.flatMap(({ node }) => node.text ?? leafTexts(node.value)),
+    ...leafTexts(value),
+  ];
+}
+
+function leafTexts(value: unknown, depth = 0): string[] {
+  if (value instanceof URL) return [value.href, value.password];
+  if (['string', 'number', 'bigint'].includes(typeof value)) return [String(value)];
+  const entries = depth < MAX_DEPTH ? entriesOf(value) : undefined;
+  return entries?.flatMap(([, item]) => leafTexts(item, depth + 1)) ?? [];
+}

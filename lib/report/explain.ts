@@ -1,0 +1,55 @@
+import { type BoundConfig, type BoundField, fieldsBelow } from '../binding/bound.js';
+import { asLoaded } from '../binding/convert.js';
+import { provenanceOf, recommendedName, withoutUndefined } from '../binding/issues.js';
+import { isMaskedInReports, shownValue } from '../binding/secrecy.js';
+import type { Match } from '../layers/match.js';
+import { MASK } from '../secrets/mask.js';
+
+/** A value that lost to another source. */
+export interface OverriddenValue {
+  readonly variable?: string;
+  /** Absent for a list or section. */
+  readonly value?: unknown;
+  readonly origin: string;
+}
+
+/** One field: its value, and why it has it. Values are JSON-ready, and secrets are masked. */
+export interface ExplainRow {
+  readonly config: string;
+  readonly path: string;
+  /** The key that set the value, as its source spells it; else the variable that would. */
+  readonly variable: string;
+  readonly value: unknown;
+  /** `.env:4`, `the environment`, `@Resolve`, `default` or `not set`. */
+  readonly origin: string;
+  /** From the highest down. */
+  readonly overridden: readonly OverriddenValue[];
+}
+
+export function explainConfig(config: BoundConfig): ExplainRow[] {
+  const fields = fieldsBelow(config.root).slice(1);
+  return fields
+    .filter(({ sections, field }) => !sections.length && !field.isGetter)
+    .map((bound) => {
+      const { variable, origin } = provenanceOf(bound.source);
+      return {
+        config: config.label,
+        path: bound.path.join('.'),
+        variable: variable ?? recommendedName(bound.levels, config.layers),
+        value: shownValue(bound, bound.value),
+        origin: bound.value === undefined && !bound.source ? 'not set' : origin,
+        overridden: bound.overridden
+          .toSorted((a, b) => b.rank - a.rank)
+          .map((match) => overridden(bound, match)),
+      };
+    });
+}
+
+function overridden(bound: BoundField, match: Match): OverriddenValue {
+  const { node } = match;
+  const isJson = typeof node.value === 'string' && /^\s*[[{]/.test(node.value);
+  // JSON text has keys of its own, and any of them may be a secret.
+  const isMasked = isMaskedInReports(bound) || (isJson && /":/.test(node.value as string));
+  const value = isMasked ? MASK : shownValue(bound, asLoaded(node), match);
+  return withoutUndefined({ ...provenanceOf(match), value: node.children ? undefined : value });
+}
