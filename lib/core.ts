@@ -1,0 +1,25 @@
+export type { ConfigIssue } from './binding/issue.js';
+export { directoryLoader } from './loaders/directory.js';
+export { dotenvLoader, jsonFileLoader, tomlFileLoader, yamlFileLoader } from './loaders/file.js';
+export { processEnvLoader } from './loaders/process-env.js';
+export { profileLoader } from './loaders/profile.js';
+export { ConfigError } from './report/config-error.js';
+export { formatIssues } from './report/format-issues.js';
+export { ConditionHelpers, IsRequiredIf, IsRequiredInEnv } from './schema/conditions.js';
+export {
+  ByteSize,
+  ConfigKey,
+  Default,
+  Description,
+  Duration,
+  Nested,
+  Resolve,
+  Secret,
+  Split,
+} from './schema/field-decorators.js';
+export { Configuration, Profile } from './schema/registry.js';
+export { fromSchema } from './schema/standard-schema.js';
+export { decrypt, encrypt } from './secrets/encryption.js';
+export { ConfigStore } from './store/config-store.js';
+export { checkConfig, loadConfig, loadConfigSync } from './store/load-config.js';
+export type { ConfigLoader, ConfigModuleOptions } from './store/options.js';

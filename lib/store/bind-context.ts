@@ -1,0 +1,38 @@
+import { resolve } from 'node:path';
+import type { BindContext } from '../binding/context.js';
+import { scalarsOf } from '../layers/lookup.js';
+import { textOf } from '../layers/match.js';
+import type { Scope } from '../layers/scope.js';
+import { SourceError } from '../layers/source-error.js';
+import { trackerOf } from '../loaders/loader.js';
+import { inspectPath, readValue } from '../loaders/read-file.js';
+import { decrypt, DecryptionError } from '../secrets/encryption.js';
+import { sensitiveTest } from '../secrets/sensitive.js';
+import type { LoaderContext } from './options.js';
+
+export const KEY_VARIABLE = 'CONFIG_ENCRYPTION_KEY';
+
+/** Gives binding the I/O and keys that it has none of. */
+export function createBindContext(context: LoaderContext, root: () => Scope): BindContext {
+  return {
+    options: context,
+    source: context,
+    isSensitive: sensitiveTest(context.sensitive),
+    decrypt(value) {
+      const inSources = scalarsOf(root(), KEY_VARIABLE).at(0)?.node;
+      const key =
+        context.encryptionKey || context.env[KEY_VARIABLE] || (inSources && textOf(inSources));
+      if (key) return decrypt(value, key);
+      throw new DecryptionError(
+        'is encrypted, and there is no key',
+        `set ${KEY_VARIABLE}, or the encryptionKey option`,
+      );
+    },
+    readFile(given) {
+      const path = resolve(context.cwd, given);
+      const stats = inspectPath(path, trackerOf(context));
+      if (!stats) throw new SourceError('does not exist');
+      return readValue(path, stats);
+    },
+  };
+}

@@ -1,0 +1,62 @@
+import type * as Module from 'node:module';
+import { relative, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type * as Tinyglobby from 'tinyglobby';
+import type { ConfigIssue } from '../binding/issue.js';
+import type { Steps } from '../binding/steps.js';
+import { ConfigError } from '../report/config-error.js';
+import { maskCredentials } from '../secrets/mask.js';
+import { describeThrown } from '../secrets/scrub.js';
+import type { ConfigModuleOptions } from './options.js';
+
+const IGNORED = ['**/node_modules/**', '**/*.d.{ts,mts,cts}', '**/*.map'];
+/** How `import()` fails where only `require` is hooked: under CommonJS jest, or ts-node. */
+const NEEDS_REQUIRE = /^ERR_(VM_DYNAMIC_IMPORT_CALLBACK_MISSING|UNKNOWN_FILE_EXTENSION)/;
+
+/** Imports the modules that the `discover` option names, which registers their classes. */
+export function* discoverClasses({ discover, cwd = '.' }: ConfigModuleOptions): Steps<void> {
+  if (!discover) return;
+  const issues: ConfigIssue[] = [];
+  const failed = (origin: string, error: unknown): void => {
+    issues.push({
+      origin,
+      message: `cannot be imported: ${maskCredentials(describeThrown(error))}`,
+    });
+  };
+
+  if (typeof discover === 'function') {
+    for (const id of discover.keys()) {
+      try {
+        discover(id);
+      } catch (error) {
+        failed(id, error);
+      }
+    }
+  } else {
+    const done = async (): Promise<void> => {
+      for (const file of findModules([discover].flat(), cwd)) {
+        await importModule(file).catch((error: unknown) => failed(relative(cwd, file), error));
+      }
+    };
+    yield { parts: ['discover by glob'], done };
+  }
+  if (issues.length) throw new ConfigError(issues);
+}
+
+export function findModules(patterns: readonly string[], cwd: string): string[] {
+  const { globSync } = require('tinyglobby') as typeof Tinyglobby;
+  const options = { cwd: resolve(cwd), absolute: true, expandDirectories: false, ignore: IGNORED };
+  return globSync(patterns, options).sort();
+}
+
+export async function importModule(file: string): Promise<unknown> {
+  try {
+    return (await import(
+      /* webpackIgnore: true */ /* @vite-ignore */ pathToFileURL(file).href
+    )) as unknown;
+  } catch (error) {
+    if (!NEEDS_REQUIRE.test(String((error as NodeJS.ErrnoException | undefined)?.code)))
+      throw error;
+    return (require('node:module') as typeof Module).createRequire(file)(file) as unknown;
+  }
+}

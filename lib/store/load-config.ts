@@ -1,0 +1,51 @@
+import type { ConfigIssue } from '../binding/issue.js';
+import type { Steps } from '../binding/steps.js';
+import { ConfigError } from '../report/config-error.js';
+import { planBindings } from './bindings.js';
+import { ConfigStore } from './config-store.js';
+import { discoverClasses } from './discover.js';
+import type { ConfigModuleOptions } from './options.js';
+import { runAsync, runStart, runStartSync } from './run-steps.js';
+import { Session } from './session.js';
+
+/** Loads the root's classes, and watches nothing yet. */
+export function* openSession(
+  options: ConfigModuleOptions,
+  logger?: ConfigModuleOptions['logger'],
+): Steps<Session> {
+  yield* discoverClasses(options);
+  const session = new Session(options, logger);
+  yield* session.add(planBindings(options));
+  return session;
+}
+
+function toStore(session: Session): ConfigStore {
+  session.startWatching();
+  return new ConfigStore(session);
+}
+
+/**
+ * Loads and validates every class without Nest, or rejects with one `ConfigError`.
+ *
+ * @example
+ * const { port } = (await loadConfig()).get(ServerConfig);
+ */
+export async function loadConfig(options: ConfigModuleOptions = {}): Promise<ConfigStore> {
+  return toStore(await runStart(openSession(options), options));
+}
+
+/** Like `loadConfig`, at once. It throws, naming the part, if it meets anything asynchronous. */
+export function loadConfigSync(options: ConfigModuleOptions = {}): ConfigStore {
+  return toStore(runStartSync(openSession(options), options));
+}
+
+/** Loads like `loadConfig`, and returns the issues in place of throwing them. */
+export async function checkConfig(options: ConfigModuleOptions = {}): Promise<ConfigIssue[]> {
+  try {
+    await (await runAsync(openSession(options))).close();
+    return [];
+  } catch (error) {
+    if (error instanceof ConfigError) return [...error.issues];
+    throw error;
+  }
+}

@@ -1,0 +1,51 @@
+import type { Steps } from '../binding/steps.js';
+import { ConfigError } from '../report/config-error.js';
+import { formatIssues } from '../report/format-issues.js';
+import { widthOf } from '../report/text.js';
+import type { ConfigModuleOptions } from './options.js';
+
+export async function runAsync<T>(steps: Steps<T>): Promise<T> {
+  let step = steps.next();
+  while (!step.done) {
+    step = await step.value.done().then(
+      () => steps.next(),
+      (error: unknown) => steps.throw(error),
+    );
+  }
+  return step.value;
+}
+
+/** @param hint what to do about a part that is asynchronous */
+export function runSync<T>(steps: Steps<T>, hint: string): T {
+  let step = steps.next();
+  while (!step.done) {
+    const issues = step.value.parts.map((origin) => ({ origin, message: 'is asynchronous', hint }));
+    step = steps.throw(new ConfigError(issues));
+  }
+  return step.value;
+}
+
+/** Runs the steps of a start, under the options `onError` and `exitOnError`. */
+export async function runStart<T>(steps: Steps<T>, options: ConfigModuleOptions): Promise<T> {
+  try {
+    return await runAsync(steps);
+  } catch (error) {
+    if (error instanceof ConfigError) await options.onError?.(error);
+    return failStart(error, options);
+  }
+}
+
+export function runStartSync<T>(steps: Steps<T>, options: ConfigModuleOptions): T {
+  try {
+    return runSync(steps, 'use await loadConfig() in place of loadConfigSync()');
+  } catch (error) {
+    if (error instanceof ConfigError) options.onError?.(error);
+    return failStart(error, options);
+  }
+}
+
+function failStart(error: unknown, { exitOnError }: ConfigModuleOptions): never {
+  if (!exitOnError || !(error instanceof ConfigError)) throw error;
+  process.stderr.write(`${formatIssues(error.issues, { width: widthOf(process.stderr) })}\n`);
+  process.exit(1);
+}

@@ -1,0 +1,237 @@
+import type { BoundConfig } from '../binding/bound.js';
+import { deepFreeze } from '../binding/freeze.js';
+import type { Steps } from '../binding/steps.js';
+import type { FileTracker } from '../loaders/file-tracker.js';
+import { defaultLoaders } from '../loaders/run-loader.js';
+import { ConfigError } from '../report/config-error.js';
+import type { ConfigClass } from '../schema/description.js';
+import { settingsOf } from '../schema/registry.js';
+import { maskCredentials } from '../secrets/mask.js';
+import { describeThrown, type Scrub } from '../secrets/scrub.js';
+import { applyChanges, type Change, changedPaths } from './apply-changes.js';
+import { type Binding, isSameBinding } from './bindings.js';
+import { createContext } from './context.js';
+import { rawValueAt } from './find-value.js';
+import { LoadPass, type PassPlan, type Unit } from './load-pass.js';
+import type { ConfigModuleOptions, LoaderContext } from './options.js';
+import { runAsync } from './run-steps.js';
+import { type Source, toSources } from './sources.js';
+import { Warnings } from './warnings.js';
+import { type ReloadFailure, Watching } from './watching.js';
+
+/** A binding with its live instance. */
+export interface Entry extends Unit {
+  bound: BoundConfig;
+}
+
+export interface ReloadResult {
+  /** The paths whose values changed, such as `database.port`. */
+  readonly changed: string[];
+}
+
+type Trigger = NonNullable<PassPlan['reload']>;
+
+/** The configuration state of one app: its sources, its instances, and what changes them. */
+export class Session {
+  // All private, so that printing a session or a store shows no source.
+  readonly #context: LoaderContext;
+  readonly #warnings: Warnings;
+  readonly #files: FileTracker = new Map();
+  readonly #rootSources: Source[];
+  readonly #entries: Entry[] = [];
+  readonly #reserved: Binding[] = [];
+  readonly #listeners = new Set<(change: Change) => unknown>();
+  #lastGood?: LoadPass;
+  #scrubs: Scrub[] = [];
+  #abort?: AbortController;
+  #watching?: Watching;
+  #queue: Promise<unknown> = Promise.resolve();
+  #nextReload?: { trigger: Trigger; outcome: Promise<ReloadResult | LoadPass> };
+  #isClosed = false;
+
+  constructor(options: ConfigModuleOptions, logger?: ConfigModuleOptions['logger']) {
+    this.#warnings = new Warnings(options, logger);
+    this.#rootSources = toSources(options.loaders ?? defaultLoaders());
+    this.#context = createContext(options, {
+      warn: (message) => this.#warnings.warn(String(message), this.#scrub),
+      signal: () => this.#controller().signal,
+      files: this.#files,
+    });
+  }
+
+  get entries(): readonly Entry[] {
+    return this.#entries;
+  }
+
+  find(binding: Binding): Entry | undefined {
+    return this.#entries.find((entry) => isSameBinding(entry.binding, binding));
+  }
+
+  /** Notes classes that own keys in the sources and are not bound at the start. */
+  reserve(bindings: readonly Binding[]): void {
+    this.#reserved.push(...bindings);
+  }
+
+  /** Binds more classes, all or none. The first call also reads the root's sources. */
+  *add(bindings: readonly Binding[], values?: object): Steps<void> {
+    const units = bindings
+      .filter((binding) => !this.find(binding))
+      .map((binding) => ({ binding, sources: toSources(binding.loaders), values }));
+    if (this.#lastGood && !units.length) return;
+    try {
+      const pass = yield* this.#attempt(units);
+      if (pass.issues.length) throw new ConfigError(pass.issues);
+      this.#commit(pass);
+      this.#scrubs.push(pass.scrub);
+      units.forEach((unit, at) => this.#admit({ ...unit, bound: pass.configs[at] }));
+    } finally {
+      if (!this.#lastGood) this.#abort?.abort();
+    }
+  }
+
+  /** Runs a task once no load is under way. */
+  enqueue<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.#queue.then(task);
+    this.#queue = result.catch(() => undefined);
+    return result;
+  }
+
+  async reload(): Promise<ReloadResult> {
+    const outcome = await this.#requestReload('call');
+    if (outcome instanceof LoadPass) throw new ConfigError(outcome.issues);
+    return outcome;
+  }
+
+  rawValue(path: string): unknown {
+    const pass = this.#lastGood;
+    return pass && rawValueAt(pass.rootScope, path, pass.bindContext);
+  }
+
+  /** Returns the function that removes the listener. */
+  listen(listener: (change: Change) => unknown): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  startWatching(): void {
+    if (!this.#context.watch || this.#isClosed) return;
+    const reload = (): Promise<ReloadFailure | undefined> => this.#reloadForWatcher();
+    this.#watching ??= new Watching(this.#context, this.#files, reload, (text) =>
+      this.#warnings.report(text),
+    );
+    this.#watching.cover([
+      ...this.#rootSources,
+      ...this.#entries.flatMap(({ sources }) => sources),
+    ]);
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    this.#listeners.clear();
+    const stopped = this.#watching?.stop();
+    this.#abort?.abort();
+    await stopped;
+  }
+
+  #controller(): AbortController {
+    this.#abort ??= new AbortController();
+    if (this.#isClosed) this.#abort.abort();
+    return this.#abort;
+  }
+
+  readonly #scrub: Scrub = (text) =>
+    this.#scrubs.reduce((rest, scrub) => scrub(rest), maskCredentials(text));
+
+  *#attempt(units: readonly Unit[], reload?: Trigger): Steps<LoadPass> {
+    const [context, rootSources, reserved] = [this.#context, this.#rootSources, this.#reserved];
+    const pass = new LoadPass({ context, rootSources, units, reserved, reload });
+    this.#warnings.hold();
+    try {
+      yield* pass.run();
+    } finally {
+      const isWhole = reload !== undefined && !pass.issues.length;
+      this.#warnings.release((text) => pass.scrub(this.#scrub(text)), isWhole);
+    }
+    return pass;
+  }
+
+  #commit(pass: LoadPass): void {
+    pass.commit();
+    this.#lastGood = pass;
+  }
+
+  #admit(entry: Entry): void {
+    const instance = entry.bound.root.value as object;
+    if (settingsOf(instance.constructor as ConfigClass).freeze ?? this.#context.freeze)
+      deepFreeze(instance);
+    this.#entries.push(entry);
+  }
+
+  /** Requests that arrive during a reload share the next one, which reads after all of them. */
+  #requestReload(trigger: Trigger): Promise<ReloadResult | LoadPass> {
+    if (this.#nextReload?.trigger === trigger) return this.#nextReload.outcome;
+    const outcome = this.enqueue(() => {
+      if (this.#nextReload?.outcome === outcome) this.#nextReload = undefined;
+      return runAsync(this.#reloadNow(trigger));
+    }) as Promise<ReloadResult | LoadPass>;
+    this.#nextReload = { trigger, outcome };
+    return outcome;
+  }
+
+  async #reloadForWatcher(): Promise<ReloadFailure | undefined> {
+    try {
+      const outcome = await this.#requestReload('watcher');
+      if (!(outcome instanceof LoadPass)) return undefined;
+      return {
+        report: new ConfigError(outcome.issues).message,
+        shouldRetry: outcome.hasSourceFailure,
+      };
+    } catch (error) {
+      return { report: this.#scrub(describeThrown(error)), shouldRetry: false };
+    }
+  }
+
+  /** Gives the pass itself if it failed. */
+  *#reloadNow(trigger: Trigger): Steps<ReloadResult | LoadPass> {
+    this.#refuseIfClosed();
+    const pass = yield* this.#attempt(this.#entries, trigger);
+    this.#refuseIfClosed();
+    if (pass.issues.length) return pass;
+
+    this.#commit(pass);
+    // A frozen instance keeps the secrets of the first load, so its scrub stays too.
+    this.#scrubs = [this.#scrubs[0], pass.scrub];
+    const changes: Change[] = [];
+    const changed = this.#entries.flatMap((entry, at) =>
+      this.#update(entry, pass.configs[at], changes),
+    );
+    for (const change of changes)
+      for (const listener of [...this.#listeners]) this.#notify(listener, change);
+    return { changed: [...new Set(changed)] };
+  }
+
+  #refuseIfClosed(): void {
+    if (this.#isClosed) throw new Error('The ConfigStore is closed, and cannot reload');
+  }
+
+  #update(entry: Entry, next: BoundConfig, changes: Change[]): string[] {
+    const live = entry.bound.root;
+    if (Object.isFrozen(live.value)) {
+      const paths = changedPaths(live, next.root).join(', ');
+      if (paths)
+        this.#context.warn(`${next.label} is frozen; a restart is needed to change ${paths}`);
+      return [];
+    }
+    const first = changes.length;
+    applyChanges(live, next.root, changes);
+    entry.bound = next;
+    return changes[first]?.paths ?? [];
+  }
+
+  #notify(listener: (change: Change) => unknown, change: Change): void {
+    // The executor runs the listener at once, and turns its throw into a rejection.
+    new Promise((resolve) => resolve(listener(change))).catch((error: unknown) =>
+      this.#context.warn(`An onChange listener threw: ${describeThrown(error)}`),
+    );
+  }
+}

@@ -1,0 +1,46 @@
+import type { ConfigIssue } from '../binding/issue.js';
+import { forEachLeaf, type Layer, spellTrail } from '../layers/layer.js';
+
+/**
+ * A source that is gone, emptied or cut short still parses, and its fields would slip back to their
+ * defaults. On a reload that is a fault of the source.
+ *
+ * @param byWatcher nobody asked for this reload, so it may have caught a writer at work
+ */
+export function findVanished(
+  before: readonly Layer[],
+  now: readonly Layer[],
+  byWatcher: boolean,
+): ConfigIssue[] {
+  return before.flatMap((old): ConfigIssue | [] => {
+    const { kind, fileId } = old.traits;
+    const isGuarded = kind === 'file' || kind === 'stored' || (kind === 'code' && byWatcher);
+    if (!isGuarded || !old.root.children?.length) return [];
+    const next = now.find(({ name }) => name === old.name);
+    const origin = old.name;
+    if (!next?.root.children?.length) {
+      const message = next ? 'has become empty' : 'is no longer there';
+      return { origin, message, hint: 'bring it back, or restart to run without it' };
+    }
+    const isRewritten = byWatcher && kind === 'file' && next.traits.fileId === fileId;
+    if (!isRewritten || !isCutShort(keysOf(old), keysOf(next))) return [];
+    const hint = 'if its last keys were removed on purpose, call reload() or restart';
+    return { origin, message: 'ends earlier than before, and may be half written', hint };
+  });
+}
+
+function keysOf(layer: Layer): string[] {
+  const keys: string[] = [];
+  forEachLeaf(layer.root, (node, trail) => {
+    if (node.value != null) keys.push(spellTrail(trail));
+  });
+  return keys;
+}
+
+/** Dropping the last item of a list is an everyday edit, and falls back to no default. */
+function isCutShort(before: readonly string[], now: readonly string[]): boolean {
+  if (!now.every((key, at) => key === before[at])) return false;
+  const listOf = (key = ''): string | undefined => /^(.*?)\.\d+(\.|$)/.exec(key)?.[1];
+  const lastList = listOf(now.at(-1));
+  return before.slice(now.length).some((key) => !lastList || listOf(key) !== lastList);
+}
