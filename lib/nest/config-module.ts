@@ -1,0 +1,122 @@
+import type { DynamicModule } from '@nestjs/common';
+import type { ConfigClass, ConfigToken } from '../schema/description.js';
+import type { Binding } from '../store/bindings.js';
+import { discoverClasses } from '../store/discover.js';
+import type { ConfigModuleOptions } from '../store/options.js';
+import { announce } from '../store/registrations.js';
+import { runStart } from '../store/run-steps.js';
+import { type AsyncOptions, recipeOf } from './async-options.js';
+import { type AsyncFeature, asyncFeatureModule, featureModule } from './feature-module.js';
+import {
+  type AsyncModule,
+  type ExtrasOf,
+  injectInto,
+  type OptionsOf,
+  type ResultOf,
+} from './inject-module.js';
+import { latestInstance, preload } from './latest.js';
+import { rootModule } from './root-module.js';
+
+type Mapper<T, M> = (config: T) => OptionsOf<M> | Promise<OptionsOf<M>>;
+
+/** Makes `@Configuration` classes validated, injectable providers. */
+export class ConfigModule {
+  /** With `discover` the result is a promise, which Nest accepts in `imports`. */
+  static register(
+    options: ConfigModuleOptions & Required<Pick<ConfigModuleOptions, 'discover'>>,
+  ): Promise<DynamicModule>;
+  /**
+   * Provides every `@Configuration` class and the `ConfigStore`. Nothing is read until the app
+   * starts; bad configuration then stops it with one `ConfigError`.
+   *
+   * @example
+   * ConfigModule.register({ loaders: ['config/app.yaml', '.env', processEnvLoader()] });
+   */
+  static register(options?: ConfigModuleOptions): DynamicModule;
+  static register(options: ConfigModuleOptions = {}): DynamicModule | Promise<DynamicModule> {
+    announce({ call: 'register', options });
+    const module = rootModule(ConfigModule, options, { create: () => options });
+    if (!options.discover) return module;
+    const discovered = runStart(discoverClasses(options), options).then(() => module);
+    // Nest reports a rejection when it gets to this import; until then it is not unhandled.
+    discovered.catch(() => undefined);
+    return discovered;
+  }
+
+  /** Like `register`, with options from a factory that may inject other providers. */
+  static registerAsync(options: AsyncOptions): DynamicModule {
+    const { isGlobal, providers, autoload } = options;
+    const shape = { isGlobal, providers, autoload };
+    announce({ call: 'registerAsync', options: shape });
+    return rootModule(ConfigModule, shape, recipeOf(options, shape));
+  }
+
+  /**
+   * Binds classes for the module that imports this. They need no `@Configuration`.
+   *
+   * @example
+   * ConfigModule.forFeature([MailConfig, { config: DatabaseConfig, prefix: 'replica', name: 'replica' }]);
+   */
+  static forFeature(features: readonly (ConfigClass | Binding)[]): DynamicModule {
+    return featureModule(features);
+  }
+
+  /** Binds one class with a factory's values on top. The factory may inject classes and services. */
+  static forFeatureAsync<T extends object>(feature: AsyncFeature<T>): DynamicModule {
+    return asyncFeatureModule(feature);
+  }
+
+  /**
+   * Calls a module's `forRootAsync` or `registerAsync` with what `map` makes of the instance.
+   *
+   * @example
+   * ConfigModule.inject(DatabaseConfig, TypeOrmModule, (db) => ({ type: 'postgres', ...db }));
+   */
+  static inject<T extends object, M extends AsyncModule>(
+    config: ConfigToken<T> | string,
+    module: M,
+    map: Mapper<T, M>,
+  ): ResultOf<M>;
+  /** Like `inject` with `map`, and passes on extras such as `name`, `isGlobal` or `imports`. */
+  static inject<T extends object, M extends AsyncModule>(
+    config: ConfigToken<T> | string,
+    module: M,
+    asyncOptions: ExtrasOf<M>,
+    map: Mapper<T, M>,
+  ): ResultOf<M>;
+  /** Gives the module a plain copy of the instance, which has to fit the module's options. */
+  static inject<M extends AsyncModule>(
+    config: (abstract new (...args: never[]) => OptionsOf<M>) | string,
+    module: M,
+    asyncOptions?: ExtrasOf<M>,
+  ): ResultOf<M>;
+  static inject(
+    config: unknown,
+    module: AsyncModule,
+    third?: object,
+    fourth?: (config: never) => unknown,
+  ): unknown {
+    const token = config as ConfigToken | string;
+    if (typeof third !== 'function') return injectInto(token, module, third, fourth);
+    return injectInto(token, module, {}, third as (config: never) => unknown);
+  }
+
+  /**
+   * Loads without an app, for ORM CLI files; read the result with `get` or `getOrFail`.
+   * An app that is registered with the very same options object takes this load over.
+   */
+  static preload(options: ConfigModuleOptions = {}): Promise<void> {
+    announce({ call: 'preload', options });
+    return preload(options);
+  }
+
+  /** The instance from the latest preload or started app, or `undefined`. */
+  static get<T extends object>(config: ConfigToken<T> | string): Promise<T | undefined> {
+    return latestInstance(config).catch(() => undefined);
+  }
+
+  /** The instance from the latest preload or started app. It rejects, saying why, if there is none. */
+  static getOrFail<T extends object>(config: ConfigToken<T> | string): Promise<T> {
+    return latestInstance(config);
+  }
+}

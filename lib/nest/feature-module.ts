@@ -1,0 +1,103 @@
+import type { DynamicModule, FactoryProvider, ModuleMetadata } from '@nestjs/common';
+import type { ConfigValues } from '../binding/values-layer.js';
+import type { ConfigClass } from '../schema/description.js';
+import { type Binding, labelOf, toBinding } from '../store/bindings.js';
+import { announce } from '../store/registrations.js';
+import { type AppConfiguration, required } from './app-configuration.js';
+import { nestedProviders } from './nested-providers.js';
+import {
+  APP_CONFIGURATION,
+  type Provision,
+  PROVISIONS,
+  tokenOfBinding,
+  uniqueToken,
+} from './tokens.js';
+
+export interface AsyncFeature<T extends object> extends Pick<
+  Binding,
+  'prefix' | 'name' | 'loaders'
+> {
+  readonly config: ConfigClass<T>;
+  readonly imports?: ModuleMetadata['imports'];
+  readonly inject?: FactoryProvider['inject'];
+  /** Returns values by property name. They outrank every source. */
+  readonly useFactory: (
+    ...injected: never[]
+  ) => NoInfer<ConfigValues<T> | Promise<ConfigValues<T>>>;
+}
+
+class ConfigFeatureModule {}
+
+const OPTIONAL_APP = { token: APP_CONFIGURATION, optional: true };
+const featured = new WeakSet<ConfigClass>();
+
+/** Whether any feature module in this process lists the class. */
+export function isFeatured(config: ConfigClass): boolean {
+  return featured.has(config);
+}
+
+export function featureModule(entries: readonly (ConfigClass | Binding)[]): DynamicModule {
+  const bindings = entries.map(toBinding);
+  return moduleOf(bindings, (binding) => ({
+    inject: [OPTIONAL_APP],
+    useFactory: (app?: AppConfiguration) =>
+      required(app, 'ConfigModule.forFeature').provide(binding, bindings),
+  }));
+}
+
+export function asyncFeatureModule<T extends object>(feature: AsyncFeature<T>): DynamicModule {
+  const { config, prefix, name, loaders, imports, inject = [], useFactory } = feature;
+  const binding = toBinding({ config, prefix, name, loaders, isAsync: true });
+  const module = moduleOf([binding], () => ({
+    inject: [OPTIONAL_APP, ...inject],
+    async useFactory(given: AppConfiguration | undefined, ...injected: never[]): Promise<unknown> {
+      const app = required(given, 'ConfigModule.forFeatureAsync');
+      const values: unknown = await useFactory(...injected);
+      if (typeof values !== 'object' || values === null) {
+        throw new TypeError(
+          `The forFeatureAsync factory of ${labelOf(binding)} must return an object`,
+        );
+      }
+      await app.bind([binding], values);
+      return app.provide(binding);
+    },
+  }));
+  return Object.assign(module, { imports });
+}
+
+function moduleOf(
+  bindings: readonly Binding[],
+  factoryOf: (binding: Binding) => Pick<FactoryProvider, 'inject' | 'useFactory'>,
+): DynamicModule {
+  announce({ call: 'forFeature', bindings });
+  const unnamed = bindings.filter(({ name }) => name === undefined).map(({ config }) => config);
+  for (const config of unnamed) featured.add(config);
+  const own = bindings.map((binding) => ({
+    provide: tokenOfBinding(binding),
+    ...factoryOf(binding),
+  }));
+  if (new Set(own.map(({ provide }) => provide)).size < own.length) {
+    throw new TypeError(
+      'ConfigModule.forFeature lists one class or name twice; give each use its own name',
+    );
+  }
+  const provisions = own.map(({ provide, useFactory }, at): Provision => ({
+    token: provide,
+    binding: bindings[at],
+    factory: useFactory,
+  }));
+  const marks = [
+    { provide: PROVISIONS, useValue: (): Provision[] => provisions },
+    { provide: uniqueToken(), useValue: true },
+  ];
+  // Getters, because finding nested classes runs initializers, and nothing runs at import time.
+  return {
+    module: ConfigFeatureModule,
+    get providers() {
+      return [...marks, ...own, ...nestedProviders(unnamed)];
+    },
+    get exports() {
+      return [...own, ...nestedProviders(unnamed)].map(({ provide }) => provide);
+    },
+  };
+}

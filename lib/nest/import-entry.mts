@@ -1,0 +1,8 @@
+import { ConsoleLogger, Inject, Logger, Scope } from '@nestjs/common';
+import { INQUIRER, ModulesContainer } from '@nestjs/core';
+import { useNest } from './front.js';
+
+useNest({ common: { ConsoleLogger, Inject, Logger, Scope }, core: { INQUIRER, ModulesContainer } });
+
+export * from '../core.js';
+export { ConfigModule, InjectConfig } from './front.js';

@@ -1,0 +1,38 @@
+import type { ConfigToken } from '../schema/description.js';
+import type { ConfigModuleOptions } from '../store/options.js';
+import { ConfigStore } from '../store/config-store.js';
+import { openSession } from '../store/load-config.js';
+import { runStart } from '../store/run-steps.js';
+import type { Session } from '../store/session.js';
+import { nestLogger } from './nest-runtime.js';
+
+let latest: Promise<ConfigStore> | undefined;
+const preloads = new WeakMap<ConfigModuleOptions, Promise<Session>>();
+
+export async function preload(options: ConfigModuleOptions): Promise<void> {
+  const session = runStart(openSession(options, nestLogger()), options);
+  preloads.set(options, session);
+  latest = session.then((loaded) => new ConfigStore(loaded));
+  await latest;
+}
+
+/** The preloaded session of these very options. It goes to one app only, as apps share nothing. */
+export async function takePreload(options: ConfigModuleOptions): Promise<Session | undefined> {
+  const session = preloads.get(options);
+  preloads.delete(options);
+  return session?.catch(() => undefined);
+}
+
+export function setLatest(store: ConfigStore): void {
+  latest = Promise.resolve(store);
+}
+
+export async function latestInstance<T extends object>(
+  config: ConfigToken<T> | string,
+): Promise<T> {
+  if (latest) return (await latest).get(config);
+  const name = typeof config === 'string' ? config : config.name;
+  throw new Error(
+    `${name} is not loaded yet: await ConfigModule.preload(), or start the app, first`,
+  );
+}

@@ -1,0 +1,28 @@
+import type * as Common from '@nestjs/common';
+import type * as Core from '@nestjs/core';
+
+/** The parts of Nest that the module needs. */
+export interface NestRuntime {
+  readonly common: Pick<typeof Common, 'ConsoleLogger' | 'Inject' | 'Logger' | 'Scope'>;
+  readonly core: Pick<typeof Core, 'INQUIRER' | 'ModulesContainer'>;
+}
+
+let runtime: NestRuntime;
+
+/** Nest 12 is ESM and older ones are CommonJS, so each entry loads it its own way and hands it in. */
+export function useNest(loaded: NestRuntime): void {
+  runtime = loaded;
+}
+
+export function nest(): NestRuntime {
+  return runtime;
+}
+
+export function nestLogger(): Common.LoggerService {
+  return new runtime.common.Logger('ConfigModule');
+}
+
+/** Nest 10 logs an error's message and then its stack, which would be the report twice. */
+export function logsStackBesideMessage(): boolean {
+  return !('getInspectOptions' in runtime.common.ConsoleLogger.prototype);
+}
