@@ -1,0 +1,5 @@
+log:
+  level: debug
+notes:
+  greeting: Hello from classconf
+  page-size: 20

@@ -1,0 +1,38 @@
+import { execFile } from 'node:child_process';
+import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Files, ROOT, sandbox } from './sandbox.js';
+
+export interface RunOptions {
+  cwd?: string;
+  env?: Record<string, string>;
+  input?: string;
+}
+
+/** Runs Node with no variables but `env`. A process that does not end by itself gives code `null`. */
+export function runNode(args: string[], { cwd, env, input = '' }: RunOptions = {}) {
+  return new Promise<{ code: number | null; stdout: string; stderr: string }>((resolve) => {
+    const options = {
+      cwd,
+      env: { PATH: process.env.PATH, ...env },
+      timeout: 100_000,
+      maxBuffer: 2 ** 26,
+    };
+    const child = execFile(process.execPath, args, options, (_, stdout, stderr) =>
+      resolve({ code: child.exitCode, stdout, stderr }),
+    );
+    child.stdin.on('error', () => undefined).end(input);
+  });
+}
+
+/** A folder whose files can import `classconf` and this repository's other packages by name. */
+export function project(files: Files) {
+  const folder = sandbox(files);
+  mkdirSync(join(folder, 'node_modules'));
+  for (const name of readdirSync(join(ROOT, 'node_modules'))) {
+    if (!name.startsWith('.'))
+      symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
+  }
+  symlinkSync(ROOT, join(folder, 'node_modules/classconf'));
+  return folder;
+}
