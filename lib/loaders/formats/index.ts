@@ -26,9 +26,15 @@ export const EXTENSIONS: Readonly<Record<string, Format | undefined>> = {
 const PARSERS: Record<Format, (text: string, options: ParseOptions) => TreeNode> = {
   dotenv: (text, { warn, variables }) => parseDotenv(text, warn, variables),
   json: (text, { warn }) => (isBlankJson(text) ? { key: '' } : jsonTree(text, warn)),
-  yaml: parseYaml,
+  yaml: (text, { warn }) => parseYaml(text, warn),
   toml: parseToml,
 };
+
+const LOOKALIKES = [
+  [/[\u00a0\u202f]/, 'a no-break space; type a plain one'],
+  [/[\u200b\ufeff]/, 'an invisible character; type it again'],
+  [/[“”‘’]/, 'typographic quotes; type plain ones'],
+] as const;
 
 export function formatOfPath(path: string): Format {
   return EXTENSIONS[extname(path).toLowerCase()] ?? 'dotenv';
@@ -36,12 +42,26 @@ export function formatOfPath(path: string): Format {
 
 /** A whole document as a tree. An empty document is an empty tree. */
 export function parseDocument(text: string, format: Format, options: ParseOptions): TreeNode {
-  const root = PARSERS[format](text, options);
+  let root: TreeNode;
+  try {
+    root = PARSERS[format](text, options);
+  } catch (error) {
+    throw error instanceof SourceError ? withLookalikeHint(error, text) : error;
+  }
   if (root.isList || root.value != null) {
     const found = root.isList ? 'a list' : 'a single value';
     throw new SourceError(`must hold keys with values, but holds ${found}`, { line: root.line });
   }
   return { key: '', children: root.children ?? [] };
+}
+
+/** A line copied from a web page or a word processor looks right, so the fault needs naming. */
+function withLookalikeHint(error: SourceError, text: string): SourceError {
+  const { line, hint } = error.details;
+  if (!line || hint) return error;
+  const written = text.split('\n', line)[line - 1] ?? '';
+  const found = LOOKALIKES.find(([pattern]) => pattern.test(written));
+  return found ? new SourceError(error.message, { line, hint: `the line has ${found[1]}` }) : error;
 }
 
 function isBlankJson(text: string): boolean {

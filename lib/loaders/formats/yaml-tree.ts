@@ -12,10 +12,20 @@ export class YamlTreeBuilder {
   constructor(
     private readonly yaml: typeof Yaml,
     private readonly lineAt: (offset: number) => number,
+    private readonly warn: (message: string, line: number) => void,
   ) {}
 
   build(contents: unknown): TreeNode {
-    return this.#convert(contents, '', this.#lineOf(contents) ?? 1, 0);
+    const root = this.#convert(contents, '', this.#lineOf(contents) ?? 1, 0);
+    for (const tree of this.#anchors.values()) {
+      // Such as a password that starts with `&`.
+      if (tree?.text !== '' || tree.used) continue;
+      throw new SourceError('has an anchor that marks nothing and that no alias uses', {
+        line: tree.line,
+        hint: 'put a value that starts with & in quotes',
+      });
+    }
+    return root;
   }
 
   #lineOf(node: unknown): number | undefined {
@@ -31,6 +41,12 @@ export class YamlTreeBuilder {
     if (node.anchor) this.#anchors.set(node.anchor, undefined);
     let tree: TreeNode;
     if (isScalar(node)) {
+      if (node.source === '' && node.type === 'PLAIN' && /^\S+$/.test(node.comment ?? '')) {
+        this.warn(
+          'has a comment in place of a value; put a value that starts with # in quotes',
+          line,
+        );
+      }
       tree = scalarNode(node, key, line);
     } else if (isMap(node)) {
       tree = { key, line, children: this.#members(node, line, depth + 1) };

@@ -17,7 +17,7 @@ const CAUSES: Partial<Record<Yaml.ErrorCode, string>> = {
   UNEXPECTED_TOKEN: 'there is unexpected text',
 };
 
-export function parseYaml(source: string): TreeNode {
+export function parseYaml(source: string, warn: (message: string, line: number) => void): TreeNode {
   const yaml = require('yaml') as typeof Yaml;
   // The parser takes a lone CR for text, where YAML makes it a line break.
   const text = source.replace(/\r(?!\n)/g, '\n');
@@ -40,7 +40,7 @@ export function parseYaml(source: string): TreeNode {
       hint: 'give each document a file of its own',
     });
   }
-  return new YamlTreeBuilder(yaml, lineAt).build(filled.at(0)?.contents);
+  return new YamlTreeBuilder(yaml, lineAt, warn).build(filled.at(0)?.contents);
 }
 
 /** Parses step by step, to refuse deep nesting before it has used up the memory. */
