@@ -28,7 +28,14 @@ class Variable implements TreeNode {
  * @example
  * ConfigModule.register({ loaders: ['.env', processEnvLoader({ prefix: 'SHOP' })] });
  */
-export function processEnvLoader(options: VariableOptions = {}): Loader {
+export function processEnvLoader(options?: VariableOptions): Loader;
+/** Listed uncalled among the loaders, it reads the environment with the default options. */
+export function processEnvLoader(context: SourceContext): object;
+export function processEnvLoader(given: VariableOptions | SourceContext = {}): object {
+  return 'warn' in given ? environmentLoader({}).load(given) : environmentLoader(given);
+}
+
+function environmentLoader(options: VariableOptions): Loader {
   const traits = { kind: 'environment', ...variableTraits(options) } as const;
   return {
     name: SOURCE_NAME,

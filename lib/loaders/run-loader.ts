@@ -15,7 +15,6 @@ export function defaultLoaders(): Loader[] {
 export function toLoader(given: unknown, index: number): NamedLoader {
   const fallbackName = `loader ${index + 1}`;
   if (typeof given === 'string') return toLoader(fileLoader(given, {}), index);
-  if (given === processEnvLoader) return toLoader(processEnvLoader(), index);
   if (typeof given === 'function') {
     const name = given.name ? `${fallbackName} (${given.name})` : fallbackName;
     return { name, load: given as Loader['load'] };

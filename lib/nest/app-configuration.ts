@@ -40,9 +40,10 @@ export class AppConfiguration {
   ): Promise<AppConfiguration> {
     const session = (await takePreload(options)) ?? new Session(options, nestLogger());
     const app = new AppConfiguration(session, options, modules);
-    const placed = app.#placed().filter((each) => (each.root ?? root) === root);
-    const features = placed.filter((each) => !each.root).map(({ binding }) => binding);
-    const planned = placed.map((each) => ({
+    const placed = app.#placed();
+    const inFeatures = placed.filter((each) => !each.root);
+    const features = inFeatures.map(({ binding }) => binding);
+    const planned = [...placed.filter((each) => each.root === root), ...inFeatures].map((each) => ({
       ...each,
       binding: each.root ? rootBinding(each.binding.config, options, features) : each.binding,
     }));

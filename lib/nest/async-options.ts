@@ -4,6 +4,8 @@ import type { ModuleShape, OptionsRecipe } from './root-module.js';
 
 type FactoryOptions = Omit<ConfigModuleOptions, keyof ModuleShape | 'discover'>;
 type MaybePromise<T> = T | Promise<T>;
+/** As loose as the arguments of any Nest factory. */
+export type Injected = Parameters<FactoryProvider['useFactory']>;
 
 /** A class for `useClass` or `useExisting`. `create` is the name that Nest's own builder uses. */
 type OptionsFactory =
@@ -13,7 +15,7 @@ type OptionsFactory =
 export interface AsyncOptions extends ModuleShape {
   readonly imports?: ModuleMetadata['imports'];
   readonly inject?: FactoryProvider['inject'];
-  readonly useFactory?: (...injected: never[]) => MaybePromise<FactoryOptions>;
+  readonly useFactory?: (...injected: Injected) => MaybePromise<FactoryOptions>;
   readonly useClass?: Type<OptionsFactory>;
   readonly useExisting?: Type<OptionsFactory>;
 }

@@ -7,17 +7,10 @@ import { announce } from '../store/registrations.js';
 import { runStart } from '../store/run-steps.js';
 import { type AsyncOptions, recipeOf } from './async-options.js';
 import { type AsyncFeature, asyncFeatureModule, featureModule } from './feature-module.js';
-import {
-  type AsyncModule,
-  type ExtrasOf,
-  injectInto,
-  type OptionsOf,
-  type ResultOf,
-} from './inject-module.js';
+import { injectInto } from './inject-module.js';
+import type { AsyncModule, ExtrasOf, Mapper, OptionsOf, ResultOf } from './inject-types.js';
 import { latestInstance, preload } from './latest.js';
 import { rootModule } from './root-module.js';
-
-type Mapper<T, M> = (config: T) => OptionsOf<M> | Promise<OptionsOf<M>>;
 
 /** Makes `@Configuration` classes validated, injectable providers. */
 export class ConfigModule {

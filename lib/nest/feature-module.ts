@@ -4,6 +4,7 @@ import type { ConfigClass } from '../schema/description.js';
 import { type Binding, labelOf, toBinding } from '../store/bindings.js';
 import { announce } from '../store/registrations.js';
 import { type AppConfiguration, required } from './app-configuration.js';
+import type { Injected } from './async-options.js';
 import { nestedProviders } from './nested-providers.js';
 import {
   APP_CONFIGURATION,
@@ -22,7 +23,7 @@ export interface AsyncFeature<T extends object> extends Pick<
   readonly inject?: FactoryProvider['inject'];
   /** Returns values by property name. They outrank every source. */
   readonly useFactory: (
-    ...injected: never[]
+    ...injected: Injected
   ) => NoInfer<ConfigValues<T> | Promise<ConfigValues<T>>>;
 }
 

@@ -1,42 +1,9 @@
-import type { DynamicModule } from '@nestjs/common';
 import { containersOf, plainCopy, plainCopyOfInstance } from '../binding/plain-copy.js';
 import { isPlainObject } from '../layers/plain-tree.js';
 import type { ConfigToken } from '../schema/description.js';
 import { type AppConfiguration, required } from './app-configuration.js';
+import type { AsyncModule } from './inject-types.js';
 import { APP_CONFIGURATION, namedToken, uniqueToken } from './tokens.js';
-
-/** A module with `forRootAsync` or `registerAsync`. */
-export type AsyncModule =
-  { forRootAsync(options: never): unknown } | { registerAsync(options: never): unknown };
-
-type AsyncOptionsOf<M> = M extends { forRootAsync(options: infer O): unknown }
-  ? O
-  : M extends { registerAsync(options: infer O): unknown }
-    ? O
-    : never;
-
-type ResultOfFactory<O> = O extends { useFactory?: infer Factory }
-  ? Factory extends (...args: never[]) => infer Result
-    ? Awaited<Result>
-    : never
-  : never;
-
-/** What the module's `useFactory` has to return. */
-export type OptionsOf<M> = ResultOfFactory<AsyncOptionsOf<M>>;
-
-/** The module's async options that `inject` does not fill in. `call` keeps a function out. */
-export type ExtrasOf<M> = Omit<
-  AsyncOptionsOf<M>,
-  'useFactory' | 'useClass' | 'useExisting' | 'inject'
-> & {
-  readonly call?: never;
-};
-
-export type ResultOf<M> = M extends { forRootAsync(options: never): infer Result }
-  ? Result
-  : M extends { registerAsync(options: never): infer Result }
-    ? Result
-    : DynamicModule;
 
 export function injectInto(
   config: ConfigToken | string,

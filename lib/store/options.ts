@@ -1,6 +1,5 @@
 import type { BindOptions } from '../binding/context.js';
 import type { Loader, SourceContext } from '../loaders/loader.js';
-import type { processEnvLoader } from '../loaders/process-env.js';
 import type { ConfigError } from '../report/config-error.js';
 import type { ConfigClass } from '../schema/description.js';
 import type { EncryptionKey } from '../secrets/encryption.js';
@@ -13,10 +12,7 @@ export type LoaderContext = Omit<ConfigModuleOptions, keyof SourceContext> & Sou
  * returns an object, or an object with `load` and perhaps `watch`.
  */
 export type ConfigLoader =
-  | string
-  | ((context: LoaderContext) => object | Promise<object>)
-  | Loader<LoaderContext>
-  | typeof processEnvLoader;
+  string | ((context: LoaderContext) => object | Promise<object>) | Loader<LoaderContext>;
 
 /** What webpack's `require.context` returns. */
 export interface WebpackContext {
