@@ -52,12 +52,12 @@ export function reserveKeys(root: Scope, target: ConfigClass, prefix: readonly s
   }
 }
 
-/** Each key of a file that nothing binds, with the field that it is close to as a hint. */
+/** Each key that nothing binds, with the field that it is close to as a hint. */
 export function findUnusedKeys(
-  layers: Iterable<Layer>,
+  layers: readonly Layer[],
   fields: readonly BoundField[],
 ): ConfigIssue[] {
-  const unused = [...layers].filter(({ traits }) => traits.kind === 'file').flatMap(unusedKeysOf);
+  const unused = layers.flatMap(unusedKeysOf);
   if (!unused.length) return [];
   const candidates = fields
     .filter(({ field }) => field.names.length)

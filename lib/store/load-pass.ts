@@ -159,7 +159,8 @@ export class LoadPass {
     const fetched = this.#layersOf(
       this.#sources.filter((source) => this.#fetched.layers.has(source)),
     );
-    for (const issue of findUnusedKeys(fetched, this.#fields)) {
+    const files = fetched.filter(({ traits }) => traits.kind === 'file');
+    for (const issue of findUnusedKeys(files, this.#fields)) {
       if (strict) this.issues.push(issue);
       else if (issue.hint)
         warn(`${issue.variable} in ${issue.origin} ${issue.message}; ${issue.hint}`);

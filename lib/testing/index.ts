@@ -3,6 +3,7 @@ import type { BindContext } from '../binding/context.js';
 import { deepFreeze } from '../binding/freeze.js';
 import { issuesOf } from '../binding/issues.js';
 import { knownSecrets } from '../binding/secrecy.js';
+import { findUnusedKeys } from '../binding/unused-keys.js';
 import { type ConfigValues, valuesLayer } from '../binding/values-layer.js';
 import { Scope } from '../layers/scope.js';
 import { ConfigError } from '../report/config-error.js';
@@ -48,7 +49,10 @@ export function createTestConfig<T extends object>(
     completeClasses([bound], context),
     'use await loadConfig() for this class',
   );
-  const issues = issuesOf(bound, scrubber(knownSecrets(fields, layers)));
+  const issues = [
+    ...issuesOf(bound, scrubber(knownSecrets(fields, layers))),
+    ...findUnusedKeys(layers, fields),
+  ];
   if (issues.length) throw new ConfigError(issues);
   if (freeze) deepFreeze(bound.root.value as T);
   return bound.root.value as T;
