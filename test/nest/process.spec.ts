@@ -1,0 +1,79 @@
+import { expect, it } from '@jest/globals';
+import { project, runNode } from '../support/process.js';
+
+const config = (name: string, decorate: string, body: string) =>
+  `import * as classconf from 'classconf'; export class ${name} ${body}; classconf.${decorate}(${name});`;
+
+const start = (options: string, then = '') => `
+  import { NestFactory } from '@nestjs/core';
+  import { Module } from '@nestjs/common';
+  import { ConfigModule, ConfigStore } from 'classconf';
+  class App {}
+  Module({ imports: [ConfigModule.register(${options})] })(App);
+  const app = await NestFactory.createApplicationContext(App, { logger: ['error', 'warn'] });
+  ${then}`;
+
+const files = {
+  'config/app.mjs': config('App', "Configuration('app')", '{ port = 1 }'),
+  'main.mjs': start(
+    "{ discover: 'config/**/*.mjs', profile: ['development', 'local'] }",
+    "console.log(app.get(ConfigStore).value('app.port'));",
+  ),
+};
+
+it('discovers classes by glob, with a local override if its file is there', async () => {
+  const local = `import { App } from './app.mjs'; ${config('Local', "Profile('local')", 'extends App { port = 2 }')}`;
+  expect((await runNode(['main.mjs'], { cwd: project(files) })).stdout).toBe('1\n');
+  expect(
+    (await runNode(['main.mjs'], { cwd: project({ ...files, 'config/app.local.mjs': local }) }))
+      .stdout,
+  ).toBe('2\n');
+});
+
+it('names a discovered file that cannot be imported', async () => {
+  const { code, stderr } = await runNode(['main.mjs'], {
+    cwd: project({ ...files, 'config/bad.mjs': 'throw new Error("oops")' }),
+  });
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/config\/bad.mjs\s+cannot be imported: oops/),
+  ]);
+});
+
+it("logs warnings and the report through Nest's logger, once each", async () => {
+  const cwd = project({ ...files, '.env': 'APP__PORT=x\nAPP__PROT=1' });
+  const { code, stdout, stderr } = await runNode(['main.mjs'], { cwd, env: { NO_COLOR: '1' } });
+  expect([
+    code,
+    stdout.match(/WARN \[ConfigModule\] APP__PROT/g).length,
+    stderr.match(/is not a number/g).length,
+  ]).toEqual([1, 1, 1]);
+});
+
+it('is one library to import and require', async () => {
+  const main = `
+    import * as imported from 'classconf';
+    import { createRequire } from 'node:module';
+    const required = createRequire(import.meta.url)('classconf');
+    const names = Object.keys(required);
+    console.log(names.includes('ConfigModule'), names.filter((name) => imported[name] !== required[name]));`;
+  expect((await runNode(['main.mjs'], { cwd: project({ 'main.mjs': main }) })).stdout).toBe(
+    'true []\n',
+  );
+});
+
+it('loads no parser, no Nest and no crypto that the app does not use, and warns on stderr', async () => {
+  const main = `
+    const before = new Set(process.moduleLoadList);
+    class App { port = 1; }
+    require('classconf/core').loadConfigSync({ providers: [App], loaders: ['.env', 'no.yaml'] });
+    const packages = Object.keys(require.cache).map((file) => /node_modules\\/([^/]+)/.exec(file)?.[1]);
+    const hasCrypto = process.moduleLoadList.some((name) => !before.has(name) && name.endsWith(' crypto'));
+    console.log([...new Set(packages)].filter(Boolean).sort().join(), hasCrypto);`;
+  expect(
+    await runNode(['main.cjs'], { cwd: project({ 'main.cjs': main, '.env': 'PORT=2' }) }),
+  ).toMatchObject({
+    stdout: 'class-transformer,dotenv,reflect-metadata false\n',
+    stderr: expect.stringMatching(/^classconf: no.yaml does not exist/),
+  });
+});

@@ -1,0 +1,131 @@
+import { afterEach, expect, it } from '@jest/globals';
+import { IsInt } from 'class-validator';
+import { type ConfigStore, directoryLoader, Secret, yamlFileLoader } from 'classconf/core';
+import { renameSync, rmSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { eventually, load, type Setup } from '../support/load.js';
+import { project, runNode } from '../support/process.js';
+import { sandbox, writeFiles } from '../support/sandbox.js';
+
+class App {
+  @IsInt() a = 0;
+  @IsInt() b = 0;
+  @Secret() token = '';
+  list = [0];
+}
+
+const stores: ConfigStore[] = [];
+afterEach(() => Promise.all(stores.splice(0).map((store) => store.close())));
+
+async function watch(setup: Setup) {
+  const loaded = await load(App, { ...setup, watch: true });
+  stores.push(loaded.store);
+  const seen: number[][] = [];
+  loaded.store.onChange(App, ({ a, b }) => seen.push([a, b]));
+  const becomes = (values: Partial<App>) =>
+    eventually(() => expect(loaded.config).toMatchObject(values));
+  const logs = (text: string) => eventually(() => expect(loaded.warnings.at(-1)).toContain(text));
+  return { ...loaded, seen, becomes, logs };
+}
+
+function saveByRename(cwd: string, name: string, content: string) {
+  writeFiles(cwd, { draft: content });
+  renameSync(join(cwd, 'draft'), join(cwd, name));
+}
+
+it('follows a write in place, and a rename on save twice in a row', async () => {
+  const { cwd, becomes } = await watch({ files: { 'a.yaml': 'a: 1' } });
+  writeFiles(cwd, { 'a.yaml': 'a: 2' });
+  await becomes({ a: 2 });
+  for (const a of [3, 4]) {
+    saveByRename(cwd, 'a.yaml', `a: ${a}`);
+    await becomes({ a });
+  }
+});
+
+it('follows a file and its folder that are made later, and a NAME_FILE', async () => {
+  const loaders = [yamlFileLoader('later/a.yaml', { optional: true }), '.env'];
+  const { cwd, becomes } = await watch({ files: { '.env': 'TOKEN_FILE=t', t: 'one' }, loaders });
+  writeFiles(cwd, { 'later/a.yaml': 'a: 1' });
+  await becomes({ a: 1 });
+  writeFiles(cwd, { t: 'two' });
+  await becomes({ token: 'two' });
+});
+
+it.each([
+  ['a directory', directoryLoader('mount')],
+  ['a file', 'mount/app.yaml'],
+])("follows Kubernetes' swap of ..data twice, for %s", async (_, loader) => {
+  const cwd = sandbox();
+  const mount = (name: string) => join(cwd, 'mount', name);
+  const publish = (n: number) => {
+    writeFiles(mount(`..v${n}`), { a: `${n}`, b: `${n}`, 'app.yaml': `a: ${n}\nb: ${n}` });
+    symlinkSync(`..v${n}`, mount('..data_tmp'));
+    renameSync(mount('..data_tmp'), mount('..data'));
+    rmSync(mount(`..v${n - 1}`), { recursive: true, force: true });
+  };
+  publish(1);
+  for (const name of ['a', 'b', 'app.yaml']) symlinkSync(`..data/${name}`, mount(name));
+  const { becomes, seen } = await watch({ cwd, loaders: [loader] });
+  for (const n of [2, 3]) {
+    publish(n);
+    await becomes({ a: n });
+  }
+  expect(seen).toEqual([
+    [2, 2],
+    [3, 3],
+  ]);
+});
+
+it('keeps the last good values through a bad edit, half-written files and a deletion', async () => {
+  const { cwd, becomes, logs, seen } = await watch({ files: { 'a.yaml': 'a: 1\nb: 1' } });
+  for (const [content, cause] of [
+    ['a: x\nb: 2', 'is not a number'],
+    ['a: 2\nb: "', 'is not valid YAML'],
+    ['', 'has become empty'],
+    ['a: 2\n', 'may be half written'],
+  ]) {
+    writeFiles(cwd, { 'a.yaml': content });
+    await logs(cause);
+  }
+  rmSync(join(cwd, 'a.yaml'));
+  await logs('is no longer there');
+  writeFiles(cwd, { 'a.yaml': 'a: 2\nb: 2' });
+  await becomes({ a: 2 });
+  expect(seen).toEqual([[2, 2]]);
+});
+
+it('follows keys that are removed on purpose', async () => {
+  const { cwd, becomes } = await watch({ files: { 'a.yaml': 'a: 1\nb: 1\nlist: [1, 2]' } });
+  writeFiles(cwd, { 'a.yaml': 'a: 1\nb: 1\nlist: [1]' });
+  await becomes({ list: [1] });
+  writeFiles(cwd, { 'a.yaml': 'b: 1\nlist: [1]' });
+  await becomes({ a: 0 });
+  saveByRename(cwd, 'a.yaml', 'b: 1');
+  await becomes({ list: [0] });
+});
+
+it("uses a loader's own watch, tries again after an outage, and stops it on close", async () => {
+  const source = { a: 1, isDown: false, isWatched: false, changed: () => {} };
+  const loader = {
+    load: () => (source.isDown ? Promise.reject(new Error('down')) : { a: source.a }),
+    watch(changed) {
+      Object.assign(source, { changed, isWatched: true });
+      return () => (source.isWatched = false);
+    },
+  };
+  const { store, becomes, logs, warnings } = await watch({ loaders: [loader] });
+  Object.assign(source, { a: 2, isDown: true }).changed();
+  await logs('failed: down');
+  source.isDown = false;
+  await becomes({ a: 2 });
+  await store.close();
+  expect([source.isWatched, warnings.length]).toEqual([false, 1]);
+});
+
+it('does not keep the process alive', async () => {
+  const main = `class App { a = 0; }
+    require('classconf/core').loadConfig({ providers: [App], watch: true }).then((store) => console.log(store.get(App).a));`;
+  const cwd = project({ 'main.cjs': main, '.env': 'A=1' });
+  expect(await runNode(['main.cjs'], { cwd })).toEqual({ code: 0, stdout: '1\n', stderr: '' });
+});
