@@ -6,9 +6,9 @@ const NODE_ALIASES: Partial<Record<string, string>> = { utf16le: 'utf-16le', utf
 /** Bytes 0x80 to 0x9F. Some Node releases decode this code page as if it were ISO 8859-1. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
-/** The text of a file. A byte-order mark outranks `encoding`; with neither it must be Unicode. */
+/** The text of a file. What the bytes show outranks `encoding`; with neither, it must be UTF-8. */
 export function decode(bytes: Buffer, encoding?: string): string {
-  const label = markedEncoding(bytes) ?? encoding ?? unmarkedUtf16(bytes) ?? 'utf-8';
+  const label = markedEncoding(bytes) ?? unmarkedUtf16(bytes) ?? encoding ?? 'utf-8';
   const text = /^utf-?8$/i.test(label) ? decodeUtf8(bytes) : decodeWith(label, bytes);
   if (text.includes('\0')) {
     throw new SourceError('has NUL bytes, so it is binary or in an unknown encoding', {

@@ -24,6 +24,7 @@ export function injectInto(
   return register.call(module, {
     ...extras,
     // The provider is preferred where the module can see it, since a test may have replaced it.
+    // The last token only makes this use of the module differ from another.
     inject: [APP_CONFIGURATION, token, uniqueToken()].map((each) => ({
       token: each,
       optional: true,

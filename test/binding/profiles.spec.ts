@@ -18,6 +18,9 @@ describe('the profile', () => {
     ]);
     expect(await active({ files, env: { NODE_ENV: 'real' } })).toEqual(['real']);
     expect(await active({ files })).toEqual(['file']);
+    expect(await active({ files: { '.env': Buffer.from('NODE_ENV=wide', 'utf16le') } })).toEqual([
+      'wide',
+    ]);
     expect(await active({})).toEqual(['development']);
   });
 });
