@@ -1,0 +1,118 @@
+// Each contender reads `.env` and the environment, converts, and validates with class-validator.
+// `prepare` imports the library. It gives `load`, which loads once without Nest's injector, and
+// `nest`, which gives a module's metadata and the token of the loaded object.
+const { readFileSync } = require('node:fs');
+
+const byVariable = ({ variable }) => variable;
+const byProperty = ({ property }) => property;
+const providing = (token, load) => async () => ({
+  metadata: { providers: [{ provide: token, useValue: await load() }] },
+  token,
+});
+
+function validated(config, { validateSync }) {
+  const errors = validateSync(config);
+  if (errors.length) throw new Error(errors.join(''));
+  return config;
+}
+
+/** class-transformer's own conversion would make `true` of "false". */
+function readBooleans({ Config, settings }, nameOf, { Transform }) {
+  for (const setting of settings.filter(({ type }) => type === Boolean)) {
+    Transform(({ obj, key }) => String(obj[key]) === 'true')(Config.prototype, nameOf(setting));
+  }
+}
+
+module.exports = {
+  floor: {
+    nameOf: byProperty,
+    async prepare({ use, Config, settings, classValidator }) {
+      const { parse } = await use('dotenv');
+      const load = () => {
+        const file = parse(readFileSync('.env'));
+        const config = new Config();
+        for (const { property, variable, type } of settings) {
+          const text = process.env[variable] ?? file[variable];
+          config[property] = type === Boolean ? text === 'true' : type(text);
+        }
+        return validated(config, classValidator);
+      };
+      return { load, nest: providing(Config, load) };
+    },
+  },
+
+  classconf: {
+    nameOf: byProperty,
+    async prepare({ use, Config }) {
+      const { ConfigModule, Configuration, loadConfig } = await use('classconf');
+      Configuration()(Config);
+      return {
+        load: async () => (await loadConfig()).get(Config),
+        nest: () => ({ metadata: { imports: [ConfigModule.register()] }, token: Config }),
+      };
+    },
+  },
+
+  '@nestjs/config': {
+    nameOf: byVariable,
+    async prepare(task) {
+      const { ConfigModule } = await task.use('@nestjs/config');
+      const transformer = await task.use('class-transformer');
+      readBooleans(task, byVariable, transformer);
+      let config;
+      const validate = (values) => {
+        const instance = transformer.plainToInstance(task.Config, values, {
+          enableImplicitConversion: true,
+        });
+        return (config = validated(instance, task.classValidator));
+      };
+      return {
+        load: async () => (await ConfigModule.forRoot({ validate }), config),
+        nest: () => ({
+          metadata: {
+            imports: [ConfigModule.forRoot({ validate })],
+            providers: [{ provide: 'config', useFactory: () => config }],
+          },
+          token: 'config',
+        }),
+      };
+    },
+  },
+
+  'nest-typed-config': {
+    nameOf: byVariable,
+    async prepare(task) {
+      const { TypedConfigModule, dotenvLoader } = await task.use('nest-typed-config');
+      const transformer = await task.use('class-transformer');
+      readBooleans(task, byVariable, transformer);
+      for (const { variable } of task.settings.filter(({ type }) => type === Number)) {
+        transformer.Type(() => Number)(task.Config.prototype, variable);
+      }
+      const forRoot = () =>
+        TypedConfigModule.forRoot({ schema: task.Config, load: dotenvLoader() });
+      return {
+        load: () => forRoot().providers.find(({ provide }) => provide === task.Config).useValue,
+        nest: () => ({ metadata: { imports: [forRoot()] }, token: task.Config }),
+      };
+    },
+  },
+
+  '@unifig/core': {
+    nameOf: byVariable,
+    async prepare(task) {
+      const { Config: Unifig, From } = await task.use('@unifig/core');
+      const { EnvConfigAdapter } = await task.use('@unifig/adapter-env');
+      for (const { variable } of task.settings) From(variable)(task.Config.prototype, variable);
+      readBooleans(task, byVariable, await task.use('class-transformer'));
+      const load = async () => {
+        const error = await Unifig.register({
+          template: task.Config,
+          adapter: new EnvConfigAdapter(),
+        });
+        if (error) throw error;
+        return Unifig.getValues(task.Config);
+      };
+      return { load, nest: providing(task.Config, load) };
+    },
+  },
+};
