@@ -3,7 +3,7 @@ import { normalize, variableName } from '../layers/names.js';
 import { byPrecedence } from '../layers/precedence.js';
 import { Scope } from '../layers/scope.js';
 import { SourceError } from '../layers/source-error.js';
-import type { ClassDescription, FieldName } from '../schema/description.js';
+import { type ClassDescription, type FieldName, isScalar } from '../schema/description.js';
 import { isBlank, type Reading } from './reading.js';
 
 /** Ranks each further name of a field below any spelling of the one before. */
@@ -19,7 +19,8 @@ export function fieldScope(
   const { field } = reading.bound;
   let scope = Scope.EMPTY;
   field.names.forEach((name, position) => {
-    const found = (name.absolute ? reading.root : section).at(name.lookup);
+    const from = name.absolute ? reading.root : section;
+    const found = isScalar(field.type) ? from.endingAt(name.lookup) : from.at(name.lookup);
     if (name.deprecated) warnOfDeprecated(reading, found);
     scope = position ? scope.merge(further(found.matches, position * ALIAS_DISTANCE)) : found;
   });
@@ -35,7 +36,7 @@ export function fieldScope(
   return readsFile ? withSecretFile(reading, scope, section, siblings) : scope;
 }
 
-function further(matches: Match[], by: number): Scope {
+function further(matches: readonly Match[], by: number): Scope {
   return new Scope(matches.map((match) => ({ ...match, distance: match.distance + by })));
 }
 

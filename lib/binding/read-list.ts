@@ -3,7 +3,7 @@ import { MAX_LIST_INDEX } from '../layers/limits.js';
 import { advance, type Match, matchBelow } from '../layers/match.js';
 import { entriesOf } from '../layers/plain-tree.js';
 import { Scope } from '../layers/scope.js';
-import { type ListType, sectionWithin } from '../schema/description.js';
+import { isScalar, type ListType, sectionWithin } from '../schema/description.js';
 import { isEncrypted } from '../secrets/encryption.js';
 import { markUsed, type Reader, type Reading } from './reading.js';
 import { parseEmbedded } from './structure.js';
@@ -64,7 +64,7 @@ function patchesIn(
   keys: readonly string[],
 ): Patch[] {
   const patches: Patch[] = [];
-  const hasKeys = ['section', 'map', 'list', 'unknown'].includes(type.item.kind);
+  const hasKeys = !isScalar(type.item);
   const add = (match: Match, key: string): boolean => {
     const [, digits, joiner = '', rest = ''] = INDEX.exec(key) ?? [];
     if (!digits || (rest && !hasKeys)) return false;

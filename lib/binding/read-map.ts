@@ -2,7 +2,7 @@ import { advance, describeMatch, type Match, matchBelow } from '../layers/match.
 import { normalize } from '../layers/names.js';
 import { entriesOf } from '../layers/plain-tree.js';
 import { Scope } from '../layers/scope.js';
-import { type FieldType, type MapType, sectionWithin } from '../schema/description.js';
+import { type FieldType, isScalar, type MapType, sectionWithin } from '../schema/description.js';
 import { typeOfValue } from '../schema/infer-type.js';
 import { markUsed, type Reader } from './reading.js';
 import { openStructure } from './structure.js';
@@ -46,7 +46,11 @@ export const readMap: Reader<MapType> = (reading, type, slot) => {
 };
 
 /** Keys keep their spelling, but `X_TRACE` in a variable is the `X-Trace` of another source. */
-function groupByKey(defaults: [string, unknown][], matches: Match[], item: FieldType): Set<Entry> {
+function groupByKey(
+  defaults: [string, unknown][],
+  matches: readonly Match[],
+  item: FieldType,
+): Set<Entry> {
   const entries = new Map<string, Entry>(
     defaults.map(([key, base]) => [key, { key, base, isLoose: false, matches: [] }]),
   );
@@ -86,8 +90,7 @@ function keysIn(match: Match, item: FieldType): [string, Match][] {
   const { rest, node } = match;
   if (!rest) return (node.children ?? []).map((child) => [child.key, matchBelow(match, child)]);
   const joiner = match.joiner === '.' ? '.' : '__';
-  const isScalar = !['section', 'map', 'list', 'unknown'].includes(item.kind);
-  const end = isScalar ? -1 : rest.indexOf(joiner, 1);
+  const end = isScalar(item) ? -1 : rest.indexOf(joiner, 1);
   if (end > 0 && end + joiner.length < rest.length) {
     return [[rest.slice(0, end), advance(match, rest.slice(end + joiner.length), joiner)]];
   }

@@ -4,18 +4,14 @@ import { normalize } from '../layers/names.js';
 import { plainTree } from '../layers/plain-tree.js';
 import { Scope } from '../layers/scope.js';
 import type { Transformer } from '../schema/class-transformer.js';
-import { type FieldType, type ScalarType, sectionWithin } from '../schema/description.js';
+import { isScalar, sectionWithin } from '../schema/description.js';
 import { UNKNOWN } from '../schema/infer-type.js';
 import { describeThrown } from '../secrets/scrub.js';
 import { BoundField, type Instance, looseField } from './bound.js';
-import { asLoaded, EXPECTED } from './convert.js';
+import { asLoaded } from './convert.js';
 import { pickScalar } from './read-scalar.js';
 import { Reading, type Slot } from './reading.js';
 import { isThenable } from './steps.js';
-
-function isScalar(type: FieldType): type is ScalarType {
-  return type.kind in EXPECTED;
-}
 
 /** The value with no conversion. The field's type still decides what counts as not set. */
 export function readAsLoaded(reading: Reading, slot: Slot): unknown {

@@ -1,38 +1,45 @@
-import type { Layer, TreeNode } from './layer.js';
-import { advance, type Match, matchBelow, rootMatch } from './match.js';
-import { normalize } from './names.js';
-
-/** No field has a longer name; the bound keeps a huge key from costing quadratic time. */
-const LONGEST_NAME = 256;
-const UNDERSCORE = 95;
-const DOT = 46;
-const ONLY_SEPARATORS = /^[_.]*$/;
+import { KeyIndex } from './key-index.js';
+import type { Layer } from './layer.js';
+import { type Match, rootMatch } from './match.js';
 
 /**
- * All the places, in all layers, that one path leads to, lowest layer first.
+ * All the places, in all layers, that one path leads to, lowest layer first. It takes normalized
+ * names.
  *
  * A flat key is not split up front, because only a field can tell whether `CACHE_DIR` is `cacheDir`
- * or `cache.dir`. A scope files the key under both names.
+ * or `cache.dir`. It answers to both.
  */
 export class Scope {
   static readonly EMPTY = new Scope([]);
+  #index?: KeyIndex;
   #children?: Map<string, Scope>;
 
-  constructor(readonly matches: Match[]) {}
+  constructor(readonly matches: readonly Match[]) {}
 
   static of(layers: readonly Layer[]): Scope {
     return new Scope(layers.map(rootMatch));
   }
 
-  /** @param name a normalized name */
   child(name: string): Scope {
-    return (this.#children ??= this.#index()).get(name) ?? Scope.EMPTY;
+    if (!this.matches.length) return this;
+    let child = this.#children?.get(name);
+    if (!child) {
+      child = new Scope((this.#index ??= new KeyIndex(this.matches)).startingWith(name));
+      (this.#children ??= new Map<string, Scope>()).set(name, child);
+    }
+    return child;
   }
 
   at(names: readonly string[]): Scope {
-    let scope: Scope | undefined;
-    for (const name of names) scope = (scope ?? this).child(name);
-    return scope ?? this;
+    return names.reduce<Scope>((scope, name) => scope.child(name), this);
+  }
+
+  /** Like `at`, but only the keys that end there, which is all that a scalar needs. */
+  endingAt(names: readonly string[]): Scope {
+    const parent = names.length > 1 ? this.at(names.slice(0, -1)) : this;
+    return new Scope(
+      (parent.#index ??= new KeyIndex(parent.matches)).whole(names[names.length - 1]),
+    );
   }
 
   /** The places whose whole key is matched. */
@@ -44,41 +51,5 @@ export class Scope {
   merge(other: Scope): Scope {
     if (!other.matches.length) return this;
     return new Scope([...this.matches, ...other.matches].sort((a, b) => a.rank - b.rank));
-  }
-
-  #index(): Map<string, Scope> {
-    const index = new Map<string, Scope>();
-    for (const match of this.matches) {
-      if (match.rest) fileUnderEachName(index, match, match.node, match.rest);
-      else for (const node of match.node.children ?? []) fileUnderEachName(index, match, node);
-    }
-    return index;
-  }
-}
-
-function fileUnderEachName(
-  index: Map<string, Scope>,
-  from: Match,
-  node: TreeNode,
-  key = node.key,
-): void {
-  const base = from.rest ? from : matchBelow(from, node);
-  let name = '';
-  let start = 0;
-  for (let at = 0; at <= key.length && at < LONGEST_NAME; at++) {
-    const code = at < key.length ? key.charCodeAt(at) : DOT;
-    if (code !== UNDERSCORE && code !== DOT) continue;
-    name += normalize(key.slice(start, at));
-    start = at + 1;
-    if (!name) continue;
-
-    const joiner = code === DOT ? '.' : key.charCodeAt(at + 1) === UNDERSCORE ? '__' : '_';
-    const rest = key.slice(at + joiner.length);
-    const isLast = !rest || ONLY_SEPARATORS.test(rest);
-    const match = isLast ? advance(base, '', '') : advance(base, rest, joiner);
-    const scope = index.get(name);
-    if (scope) scope.matches.push(match);
-    else index.set(name, new Scope([match]));
-    if (isLast || joiner !== '_') return;
   }
 }

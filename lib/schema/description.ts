@@ -90,6 +90,11 @@ export interface ClassDescription {
   readonly schema?: StandardSchema;
 }
 
+export function isScalar(type: FieldType): type is ScalarType {
+  const { kind } = type;
+  return kind !== 'list' && kind !== 'map' && kind !== 'section' && kind !== 'unknown';
+}
+
 /** The section that a type is, or is a list or map of. */
 export function sectionWithin(type: FieldType): SectionType | undefined {
   if (type.kind === 'list' || type.kind === 'map') return sectionWithin(type.item);

@@ -13,28 +13,44 @@ export interface ContextParts {
   readonly files: FileTracker;
 }
 
+const LAZY = Symbol('lazy parts');
+
+interface WithLazyParts extends LoaderContext {
+  readonly [LAZY]: { readonly signal: () => AbortSignal; profiles?: readonly string[] };
+}
+
+// Getters, since most apps use neither and the profile can cost a read of `.env`. All contexts
+// share them: V8 keeps a closure that is a getter, and with it a whole load, until a full collection.
+const LAZY_PROPERTIES = {
+  profiles: {
+    enumerable: true,
+    get(this: WithLazyParts): readonly string[] {
+      return (this[LAZY].profiles ??= activeProfiles(this));
+    },
+  },
+  signal: {
+    enumerable: true,
+    get(this: WithLazyParts): AbortSignal {
+      return this[LAZY].signal();
+    },
+  },
+};
+
 /** The one object that a store hands to all its loaders. */
 export function createContext(options: ConfigModuleOptions, parts: ContextParts): LoaderContext {
-  const env = options.env ?? process.env;
-  const cwd = options.cwd === undefined ? process.cwd() : resolve(options.cwd);
-  let profiles: readonly string[] | undefined;
-  // Most apps use neither getter, and the profile can cost a read of `.env`.
   const context = {
     ...options,
-    env,
-    cwd,
+    env: options.env ?? process.env,
+    cwd: options.cwd === undefined ? process.cwd() : resolve(options.cwd),
     warn: parts.warn,
     [FILES]: parts.files,
-    get profiles(): readonly string[] {
-      return (profiles ??= [
-        options.profile ?? (env.NODE_ENV || profileInDotenv(cwd) || 'development'),
-      ].flat());
-    },
-    get signal(): AbortSignal {
-      return parts.signal();
-    },
+    [LAZY]: { signal: parts.signal },
   };
-  return context;
+  return Object.defineProperties(context as object, LAZY_PROPERTIES) as LoaderContext;
+}
+
+function activeProfiles({ profile, env, cwd }: LoaderContext): readonly string[] {
+  return [profile ?? (env.NODE_ENV || profileInDotenv(cwd) || 'development')].flat();
 }
 
 function profileInDotenv(cwd: string): string | undefined {
