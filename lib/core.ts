@@ -4,6 +4,7 @@ export { dotenvLoader, jsonFileLoader, tomlFileLoader, yamlFileLoader } from './
 export { processEnvLoader } from './loaders/process-env.js';
 export { profileLoader } from './loaders/profile.js';
 export { ConfigError } from './report/config-error.js';
+export { describeConfig } from './report/describe-config.js';
 export { formatIssues } from './report/format-issues.js';
 export { ConditionHelpers, IsRequiredIf, IsRequiredInEnv } from './schema/conditions.js';
 export {

@@ -20,6 +20,7 @@ await build({
     testing: 'lib/testing/index.ts',
     express: 'lib/http/express.ts',
     fastify: 'lib/http/fastify.ts',
+    cli: 'lib/cli/main.ts',
   },
   external: isPackage,
   output: {

@@ -1,0 +1,92 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command, CommanderError } from 'commander';
+import { type AppFlags, runAppCommand } from './app-command.js';
+import { causeOf } from './cause.js';
+import { decryptInput, encryptInput, generateKey } from './encryption-commands.js';
+import { EXAMPLES, OVERVIEW } from './help.js';
+import { allowClosedPipe, printOutcome } from './print-outcome.js';
+import { type AppCommand, EXIT, type Outcome, UsageError } from './protocol.js';
+
+/** Runs one command line, and gives its exit code. */
+export async function runProgram(args: readonly string[]): Promise<number> {
+  allowClosedPipe();
+  let outcome: Outcome = { code: EXIT.ok };
+  try {
+    await createProgram((given) => (outcome = given)).parseAsync(args, { from: 'user' });
+  } catch (error) {
+    // Commander has printed its own message, or the help that was asked for.
+    if (error instanceof CommanderError) return error.exitCode && EXIT.usage;
+    const cause = error instanceof UsageError ? error.message : causeOf(error);
+    outcome = { code: EXIT.usage, notes: [cause] };
+  }
+  printOutcome(outcome);
+  return outcome.code;
+}
+
+function createProgram(finish: (outcome: Outcome) => unknown): Command {
+  const program = new Command('classconf')
+    .description("Checks, explains and documents an app's configuration without starting it.")
+    .version(ownVersion())
+    .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(asOneLine(text)) })
+    .configureHelp({ subcommandTerm: (command) => command.name() })
+    .addHelpText('after', OVERVIEW);
+
+  const add = (name: keyof typeof EXAMPLES, description: string): Command =>
+    program.command(name).description(description).addHelpText('after', EXAMPLES[name]);
+
+  const addForApp = (name: AppCommand, description: string): Command =>
+    add(name, description)
+      .argument('<files...>', 'modules to import, as paths or quoted globs')
+      .option('--env-file <file>', 'add variables to the environment; repeatable', collect)
+      .option('--profile <names>', 'the active profiles, with commas between', collect)
+      .option('--cwd <folder>', 'the folder that the app runs in')
+      .option('--import <module>', 'load this first, as tsx for TypeScript; repeatable', collect)
+      .action(async (words: string[], flags: AppFlags) => {
+        finish(await runAppCommand(name, words, flags));
+      });
+
+  const addForValue = (name: 'encrypt' | 'decrypt', description: string): Command =>
+    add(name, description)
+      .option('--env-file <file>', 'read CONFIG_ENCRYPTION_KEY from this file', collect)
+      // Commander's own refusal would print the word, which is probably a secret.
+      .allowUnknownOption()
+      .allowExcessArguments()
+      .action(async ({ envFile = [] }: AppFlags, { args }: Command) => {
+        if (args.length) {
+          throw new UsageError(`${name} reads standard input; an argument would stay in history`);
+        }
+        finish(await (name === 'encrypt' ? encryptInput : decryptInput)(envFile));
+      });
+
+  const json = ['--json', 'print JSON'] as const;
+  const check = ['--check <file>', 'print nothing, and exit 1 if this file differs'] as const;
+  addForApp('check', 'report every problem of the configuration').option(...json);
+  addForApp('explain', 'show each value, its origin and what it overrode')
+    .usage('[options] [path] <files...>')
+    .option(...json);
+  addForApp('env-example', 'print a commented .env.example').option(...check);
+  addForApp('docs', 'print the settings as Markdown tables').option(...check);
+  addForApp('schema', 'print a JSON Schema of the config files').option(...check);
+  add('keygen', 'print a new encryption key').action(() => void finish(generateKey()));
+  addForValue('encrypt', 'turn standard input into an ENC(...) value');
+  addForValue('decrypt', 'turn an ENC(...) value on standard input back into text');
+  return program;
+}
+
+function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function asOneLine(message: string): string {
+  return `classconf: ${message
+    .replace(/^error: /, '')
+    .trim()
+    .replaceAll('\n', ' ')}\n`;
+}
+
+function ownVersion(): string {
+  const manifest = readFileSync(join(__dirname, '../package.json'), 'utf8');
+  return (JSON.parse(manifest) as { version: string }).version;
+}

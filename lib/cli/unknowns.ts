@@ -1,0 +1,30 @@
+import { labelOf } from '../store/bindings.js';
+import type { App } from './app.js';
+import { UsageError } from './protocol.js';
+
+const GUESSED_OPTIONS = {
+  registerAsync:
+    'the options of registerAsync come from a factory that only the running app can call, so ' +
+    'the default options were used; to use others, also name a module whose default export is them',
+  'none found':
+    'found no ConfigModule.register call and no options as a default export, so the default ' +
+    'options were used',
+};
+
+export function noteOnOptions({ guessed }: App): string[] {
+  return guessed ? [GUESSED_OPTIONS[guessed]] : [];
+}
+
+/** What a load without the app leaves open. It throws if that is everything. */
+export function unknownsOf(app: App): string[] {
+  const bindings = app.roots.flatMap((root) => root.bindings);
+  const skipped = [...new Set(bindings.filter(({ isAsync }) => isAsync).map(labelOf))].map(
+    (label) =>
+      `${label} is left out: its values come from a forFeatureAsync factory, which only the ` +
+      'running app can call',
+  );
+  if (skipped.length && bindings.every(({ isAsync }) => isAsync)) {
+    throw new UsageError(`there is no class to load; ${skipped[0]}`);
+  }
+  return [...noteOnOptions(app), ...skipped];
+}
