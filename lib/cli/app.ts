@@ -84,9 +84,15 @@ async function discover(options: ConfigModuleOptions): Promise<void> {
 }
 
 function importError(file: string, error: unknown): UsageError {
-  const isUncompiled = /\.[cm]?tsx?$/.test(file) && (error as Error)?.name === 'SyntaxError';
-  const hint = isUncompiled ? '; for TypeScript, add --import tsx or name the compiled file' : '';
-  return new UsageError(`${file} cannot be imported: ${causeOf(error)}${hint}`);
+  const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
+  if (!/\.[cm]?tsx?$/.test(file) || /--import|--require|loader|(^| )-r /.test(flags)) {
+    return new UsageError(`${file} cannot be imported: ${causeOf(error)}`);
+  }
+  // Node strips types at best, and its word on a decorator names anything but the cause.
+  const { name, code } = Object(error) as NodeJS.ErrnoException;
+  const cause = name === 'SyntaxError' || code ? '' : `: ${causeOf(error)}`;
+  const hint = 'for TypeScript, add --import tsx or name the compiled file';
+  return new UsageError(`${file} cannot be imported${cause}; ${hint}`);
 }
 
 function noClassError({ files, shellFolder }: Job): UsageError {
