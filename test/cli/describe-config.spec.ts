@@ -1,0 +1,94 @@
+import { expect, it } from '@jest/globals';
+import { IsInt, IsOptional, IsString, Length, Matches, Max, ValidateIf } from 'class-validator';
+import {
+  ConfigKey,
+  Configuration,
+  Default,
+  describeConfig,
+  Description,
+  IsRequiredInEnv,
+  Nested,
+  Resolve,
+  Secret,
+} from 'classconf/core';
+
+@Configuration('database')
+class Database {
+  @Description('Where it listens.')
+  @ConfigKey(undefined, { aliases: ['PGPORT'], deprecated: 'DB_PORT' })
+  @Default(6432, { profiles: 'production' })
+  @IsInt()
+  @Max(65535)
+  port = 5432;
+
+  @Secret() @Matches(/^hunter/) phrase = 'hunter2';
+
+  get address() {
+    return `localhost:${this.port}`;
+  }
+}
+
+it('gives a row for each field that a source can set', () => {
+  const [port, phrase, ...rest] = describeConfig([Database]);
+  expect(port).toEqual({
+    config: 'Database',
+    path: 'database.port',
+    variable: 'DATABASE__PORT',
+    aliases: ['PGPORT'],
+    deprecated: ['DB_PORT'],
+    type: 'integer',
+    default: 5432,
+    profileDefaults: { production: 6432 },
+    computed: false,
+    required: false,
+    requiredWhen: [],
+    secret: false,
+    rules: ['at most 65535'],
+    description: 'Where it listens.',
+  });
+  expect(phrase).toMatchObject({ secret: true, default: '******', rules: ['matches a pattern'] });
+  expect(rest).toEqual([]);
+});
+
+it('takes a feature entry, a profile, a naming style and more secrets', () => {
+  const use = { config: Database, prefix: 'replica', name: 'replica' };
+  const variables = { prefix: 'SHOP_', separator: '_' };
+  expect(describeConfig([use], { profile: 'production', variables })[0]).toMatchObject({
+    config: 'Database (replica)',
+    variable: 'SHOP_REPLICA_PORT',
+    default: 6432,
+  });
+  expect(describeConfig([Database], { sensitive: ['port'] })[0]).toMatchObject({
+    default: '******',
+    profileDefaults: { production: '******' },
+  });
+});
+
+it('tells what a start needs', () => {
+  class Mail {
+    @Length(1, 9) host: string;
+  }
+  class Needs {
+    @IsString() always: string;
+    @ConfigKey() unchecked: string;
+    @IsOptional() @IsString() optional?: string;
+    @Resolve(() => 'x') @IsString() resolved: string;
+    @IsRequiredInEnv('production') licence?: string;
+    @ValidateIf(() => false) @IsString() gated: string;
+    @Nested(() => Mail) mail: Mail;
+    @IsOptional() @Nested(() => Mail) backup?: Mail;
+    @Default({ host: 'given' }) @Nested(() => Mail) preset: Mail;
+  }
+  const needs = describeConfig([Needs]).map((s) => [s.path, s.required || s.requiredWhen.join()]);
+  expect(Object.fromEntries(needs)).toEqual({
+    always: true,
+    unchecked: '',
+    optional: '',
+    resolved: '',
+    licence: 'the profile is "production"',
+    gated: 'its @ValidateIf condition holds',
+    'mail.host': true,
+    'backup.host': 'backup is used',
+    'preset.host': '',
+  });
+});

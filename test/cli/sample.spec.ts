@@ -1,0 +1,28 @@
+import { expect, it } from '@jest/globals';
+import { execSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { sandbox } from '../support/sandbox.js';
+import { classconf, SAMPLE } from './run-cli.js';
+
+it('has a valid configuration and current generated files; else run its generate script', () => {
+  const { scripts } = JSON.parse(readFileSync(join(SAMPLE, 'package.json'), 'utf8'));
+  expect(scripts.check).toMatch(/--check \.env\.example .*--check SETTINGS\.md/);
+  const env = { PATH: process.env.PATH };
+  expect(execSync(scripts.check, { cwd: SAMPLE, env, encoding: 'utf8' })).toBe(
+    'Valid configuration: no problems in 4 classes\n',
+  );
+});
+
+it('is valid with its .env.example alone, once that is filled in', async () => {
+  const example = readFileSync(join(SAMPLE, '.env.example'), 'utf8');
+  const check = (dotenv: string) =>
+    classconf(`check dist/app.module.js --json --cwd ${sandbox({ '.env': dotenv })}`, {
+      cwd: SAMPLE,
+    });
+
+  expect(JSON.parse((await check(example)).stdout).issues).toMatchObject([
+    { path: 'database.file' },
+  ]);
+  expect((await check(example.replace('DATABASE__FILE=', '$&notes.sqlite'))).code).toBe(0);
+});
