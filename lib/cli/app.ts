@@ -12,6 +12,8 @@ import { chooseOptions } from './choose-options.js';
 import { applyEnvFiles } from './env-files.js';
 import { type Job, UsageError } from './protocol.js';
 
+const TYPESCRIPT = /\.[cm]?tsx?$/;
+
 /** What one `ConfigModule.register` call binds, and from where. */
 export interface Root {
   readonly options: ConfigModuleOptions;
@@ -23,6 +25,8 @@ export interface App {
   readonly roots: readonly Root[];
   /** Why the options are only the defaults, if they are. */
   readonly guessed?: 'registerAsync' | 'none found';
+  /** A root module alone was named, under a compiler that drops imports which serve as types. */
+  readonly mayMissClasses: boolean;
   /** A module loaded the configuration itself, and its import stopped there. */
   readonly failedLoad?: { readonly file: string; readonly error: ConfigError };
   /** Fills as the sources are read. */
@@ -70,7 +74,13 @@ export async function importApp(job: Job, begin: (activity: string) => void): Pr
   const features = calls.flatMap((call) => (call.call === 'forFeature' ? call.bindings : []));
   const roots = chosen.map((options) => ({ options, bindings: planBindings(options, features) }));
   if (!failedLoad && roots.every(({ bindings }) => !bindings.length)) throw noClassError(job);
-  return { roots, guessed, failedLoad, warnings };
+  const mayMissClasses =
+    job.files.length === 1 &&
+    TYPESCRIPT.test(job.files[0]) &&
+    /\btsx\b/.test(nodeFlags()) &&
+    calls.some(({ call }) => call.startsWith('register')) &&
+    chosen.some(({ discover, autoload = true }) => autoload && !discover);
+  return { roots, guessed, mayMissClasses, failedLoad, warnings };
 }
 
 async function discover(options: ConfigModuleOptions): Promise<void> {
@@ -83,9 +93,12 @@ async function discover(options: ConfigModuleOptions): Promise<void> {
   }
 }
 
+function nodeFlags(): string {
+  return [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
+}
+
 function importError(file: string, error: unknown): UsageError {
-  const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
-  if (!/\.[cm]?tsx?$/.test(file) || /--import|--require|loader|(^| )-r /.test(flags)) {
+  if (!TYPESCRIPT.test(file) || /--import|--require|loader|(^| )-r /.test(nodeFlags())) {
     return new UsageError(`${file} cannot be imported: ${causeOf(error)}`);
   }
   // Node strips types at best, and its word on a decorator names anything but the cause.

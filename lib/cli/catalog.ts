@@ -5,7 +5,7 @@ import { causeOf } from './cause.js';
 import { environmentLoadersIn } from './environment-loader.js';
 import { UsageError } from './protocol.js';
 import { withStableDefaults } from './stable-defaults.js';
-import { noteOnOptions } from './unknowns.js';
+import { notesOnImport } from './unknowns.js';
 
 export interface CatalogEntry {
   readonly label: string;
@@ -37,7 +37,7 @@ export function catalogOf(app: App, profiles: readonly string[] = []): Catalog {
   const byOrder = new Map(entries.map((entry) => [orderOf(entry), entry]));
   // Not localeCompare, whose order depends on the machine.
   const sorted = [...byOrder].sort(([a], [b]) => (a < b ? -1 : 1));
-  return { entries: sorted.map(([, entry]) => entry), notes: noteOnOptions(app) };
+  return { entries: sorted.map(([, entry]) => entry), notes: notesOnImport(app) };
 }
 
 /** Two classes may share a name and a prefix. */

@@ -18,7 +18,7 @@ export const EXAMPLES = {
   check: examples(
     'classconf check dist/app.module.js',
     'classconf check dist/app.module.js --profile production --env-file prod.env',
-    'classconf check src/app.module.ts --import tsx --json',
+    "classconf check src/app.module.ts 'src/**/*.config.ts' --import tsx --json",
   ),
   explain: `\nThe path is a setting, a section, a variable or a class, in any spelling.\n${examples(
     'classconf explain dist/app.module.js',

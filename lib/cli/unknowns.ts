@@ -11,8 +11,16 @@ const GUESSED_OPTIONS = {
     'options were used',
 };
 
-export function noteOnOptions({ guessed }: App): string[] {
-  return guessed ? [GUESSED_OPTIONS[guessed]] : [];
+const DROPPED_IMPORTS =
+  'tsx drops an import that only gives a constructor parameter its type, so a class that is only ' +
+  "injected is not seen; also name the config files, as in 'src/**/*.config.ts'";
+
+/** What importing leaves open, for every command. */
+export function notesOnImport({ guessed, mayMissClasses }: App): string[] {
+  return [
+    ...(guessed ? [GUESSED_OPTIONS[guessed]] : []),
+    ...(mayMissClasses ? [DROPPED_IMPORTS] : []),
+  ];
 }
 
 /** What a load without the app leaves open. It throws if that is everything. */
@@ -26,5 +34,5 @@ export function unknownsOf(app: App): string[] {
   if (skipped.length && bindings.every(({ isAsync }) => isAsync)) {
     throw new UsageError(`there is no class to load; ${skipped[0]}`);
   }
-  return [...noteOnOptions(app), ...skipped];
+  return [...notesOnImport(app), ...skipped];
 }

@@ -26,3 +26,13 @@ it('is valid with its .env.example alone, once that is filled in', async () => {
   ]);
   expect((await check(example.replace('DATABASE__FILE=', '$&notes.sqlite'))).code).toBe(0);
 });
+
+it('gives the same table from its TypeScript sources, and warns of the root module alone', async () => {
+  const docs = (files: string) => classconf(`docs ${files} --import tsx`, { cwd: SAMPLE });
+  expect(await docs('src/app.module.ts src/**/*.config.ts')).toEqual({
+    code: 0,
+    stdout: readFileSync(join(SAMPLE, 'SETTINGS.md'), 'utf8'),
+    stderr: '',
+  });
+  expect((await docs('src/app.module.ts')).stderr).toContain('also name the config files');
+});
