@@ -14,7 +14,8 @@ export interface EnvironmentLoader {
 /** The `processEnvLoader`s in a list, lowest first. No other loader is run. */
 export function environmentLoadersIn(loaders: readonly unknown[] = []): EnvironmentLoader[] {
   const { name } = processEnvLoader();
-  return loaders.map(toLoader).flatMap((loader, index) => {
+  return loaders.flatMap((given, index) => {
+    const loader = toLoader(given === processEnvLoader ? processEnvLoader() : given, index);
     if (loader.name !== name) return [];
     // A loader keeps its options to itself, but its layer tells them.
     const loaded = loader.load({ env: {} } as SourceContext);

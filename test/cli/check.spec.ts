@@ -30,6 +30,8 @@ const cwd = compiled({
   'discover.mts': `${IMPORTS} ConfigModule.register({ discover: 'cache.*.js' });`,
   'profiled.ts': `${IMPORTS}
     @Configuration() export class Keys { @IsRequiredInEnv('production') licence?: string; }`,
+  'uncalled.ts': `${IMPORTS} export default { loaders: [processEnvLoader] };`,
+  'plain.env': 'DB__HOST=deployed\nDB__PORT=99999\n',
   'production.env': 'NODE_ENV=production\n',
   'shop.env': 'SHOP_DB__HOST=deployed\nSHOP_DB__PORT=99999\n',
   'deploy/.env': 'DB__HOST=deployed\nDB__PROT=1\n',
@@ -132,6 +134,11 @@ describe('adjusting the options', () => {
     expect(issues).toMatchObject([{ variable: 'SHOP_DB__PORT', origin: 'shop.env:2' }]);
     const overridden = await checkJson('app.mjs --env-file shop.env', { SHOP_DB__PORT: '1' });
     expect(overridden).toMatchObject({ code: 0, warnings: [] });
+  });
+
+  it('also puts --env-file below a processEnvLoader that is listed uncalled', async () => {
+    const line = 'db.config.js uncalled.js --env-file plain.env';
+    expect(await checkJson(line, { DB__PORT: '1' })).toMatchObject({ code: 0, warnings: [] });
   });
 
   it.each(['--profile eu,production', '--env-file production.env'])(
