@@ -46,7 +46,7 @@ export function* completeClasses(
   let fields = allFields();
   fields.forEach(settleMisfits);
   if (fields.some(({ sections }) => sections.some(({ description }) => description.schema))) {
-    settleSecrets(fields);
+    settleSecrets(fields, context.isSensitive);
     yield* applySchemas(fields);
     fields = allFields();
   }
@@ -54,7 +54,7 @@ export function* completeClasses(
     for (const section of sections)
       section.fields.forEach((bound) => readGetter(bound, section.instance));
   }
-  settleSecrets(fields);
+  settleSecrets(fields, context.isSensitive);
   for (const { sections } of fields) sections.forEach(maskSection);
   yield* validate(configs, context);
   return fields;

@@ -2,8 +2,10 @@ import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../layers/la
 import { MAX_DEPTH } from '../layers/limits.js';
 import { type Match, spellingOf, textOf } from '../layers/match.js';
 import { entriesOf } from '../layers/plain-tree.js';
+import type { FieldType } from '../schema/description.js';
 import { maskInstance } from '../secrets/instance-mask.js';
 import { displayValue, looksSecret, MASK } from '../secrets/mask.js';
+import type { IsSensitive } from '../secrets/sensitive.js';
 import type { BoundField, BoundSection } from './bound.js';
 
 /** Below this length, a value that is secret only by its name would blank out common words. */
@@ -13,7 +15,7 @@ const SHORTEST_SUSPECT = 6;
  * Spreads secrecy once every field is read: from a source to its field, from a field to others that
  * read the same key, and to each value that has a secret inside it.
  */
-export function settleSecrets(fields: readonly BoundField[]): void {
+export function settleSecrets(fields: readonly BoundField[], isSensitive: IsSensitive): void {
   let texts: Set<string> | undefined;
   const secretTexts = (): Set<string> =>
     (texts ??= new Set(fields.filter((f) => f.secret).flatMap(textsOf)));
@@ -29,6 +31,9 @@ export function settleSecrets(fields: readonly BoundField[]): void {
     match !== undefined && (holdsSecret(match.node) || isSecret(match.parent));
 
   for (const bound of fields) {
+    if (typeof bound.value === 'object' && !bound.sections.length) {
+      bound.secret ||= hasSecretPart(bound.value, bound.field.type, bound.path, isSensitive);
+    }
     if (!bound.secret) continue;
     for (const { node } of [...bound.used, ...bound.overridden]) node.secret = true;
   }
@@ -44,6 +49,25 @@ export function settleSecrets(fields: readonly BoundField[]): void {
       (text) => text && own.some((each) => each.includes(text)),
     );
   }
+}
+
+/** Looks into a value that has no bound fields to mask: a map, or a schema's default for a section. */
+function hasSecretPart(
+  value: unknown,
+  type: FieldType | undefined,
+  path: readonly string[],
+  isSensitive: IsSensitive,
+): boolean {
+  const entries = path.length < MAX_DEPTH ? entriesOf(value) : undefined;
+  const fields = entries && type?.kind === 'section' ? type.describe().fields : [];
+  return (entries ?? []).some(([key, part]) => {
+    const field = fields.find((each) => each.key === key);
+    const partType = type && 'item' in type ? type.item : field?.type;
+    const partPath = [...path, key];
+    return (
+      field?.secret || isSensitive(partPath) || hasSecretPart(part, partType, partPath, isSensitive)
+    );
+  });
 }
 
 export function maskSection({ instance, fields }: BoundSection): void {

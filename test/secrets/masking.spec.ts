@@ -1,7 +1,8 @@
 import { expect, it } from '@jest/globals';
 import { IsInt } from 'class-validator';
-import { ConfigKey, Configuration, Nested, Secret } from 'classconf/core';
+import { ConfigKey, Configuration, fromSchema, Nested, Secret } from 'classconf/core';
 import { inspect } from 'node:util';
+import { z } from 'zod';
 import { bind, failure, load } from '../support/load.js';
 
 class Login {
@@ -40,6 +41,18 @@ it.each(['db.host', 'DB_HOST', 'host', 'db'])('takes %s as sensitive', async (na
 it('masks a map for one sensitive key', async () => {
   const db = await bind(Db, { sensitive: ['x-auth'], env: { DB__LABELS__X_AUTH: 'v' } });
   expect(JSON.stringify(db)).toContain('"labels":"******"');
+});
+
+it('masks a secret inside a default that no source touches', async () => {
+  const redis = z.object({ pin: z.string().meta({ secret: true }).default('hidden') });
+  class Defaults extends fromSchema(
+    z.object({ one: redis.prefault({}), many: z.array(redis).prefault([{}]) }),
+  ) {
+    headers = { 'x-internal': 'hidden' };
+  }
+  const { config, store } = await load(Defaults, { sensitive: ['headers.x-internal'] });
+  expect([config.one.pin, config.many[0].pin]).toEqual(['hidden', 'hidden']);
+  expect(inspect(config) + JSON.stringify([config, store.explain()])).not.toContain('hidden');
 });
 
 it('masks in explain what only looks secret', async () => {
