@@ -17,6 +17,7 @@ await build({
     index: 'lib/nest/require-entry.ts',
     nest: 'lib/nest/front.ts',
     core: 'lib/core.ts',
+    remote: 'lib/loaders/remote/index.ts',
     testing: 'lib/testing/index.ts',
     express: 'lib/http/express.ts',
     fastify: 'lib/http/fastify.ts',

@@ -1,0 +1,31 @@
+import type { Loader } from '../../loader.js';
+import { milliseconds, patienceOf } from '../options.js';
+import { remoteLoader } from '../remote-loader.js';
+import { select } from '../selection.js';
+import { ConsulClient } from './client.js';
+import { keyRequest } from './key-request.js';
+import type { ConsulLoaderOptions } from './options.js';
+
+/**
+ * Reads the keys below a prefix, or one document, from Consul's key/value store.
+ *
+ * @example
+ * consulLoader({ url: 'https://consul.internal:8501', prefix: 'shop' });
+ */
+export function consulLoader(options: ConsulLoaderOptions): Loader {
+  // No key in Consul starts with a slash.
+  const [prefix, key] = [options.prefix, options.key].map((text) => text?.replace(/^\/+/, ''));
+  const wanted = { prefix, key, format: options.format };
+  return remoteLoader('Consul', wanted, () => {
+    const selection = select(wanted);
+    const patience = patienceOf(options);
+    const heartbeat = milliseconds('heartbeat', options.heartbeat ?? 30_000);
+    return {
+      selection,
+      timeout: patience.timeout,
+      optional: options.optional,
+      connect: (context) =>
+        new ConsulClient(keyRequest(options, selection, context), patience, heartbeat),
+    };
+  });
+}

@@ -1,0 +1,37 @@
+import type { Loader } from '../../loader.js';
+import { milliseconds, patienceOf } from '../options.js';
+import { remoteLoader } from '../remote-loader.js';
+import { select } from '../selection.js';
+import { Cluster } from './cluster.js';
+import { followRange } from './follow-range.js';
+import type { EtcdLoaderOptions } from './options.js';
+import { rangeOf, readRange } from './read-range.js';
+
+/**
+ * Reads the keys below a prefix, or one document, from etcd 3.4 or later.
+ *
+ * @example
+ * etcdLoader({ endpoints: ['https://etcd-1:2379', 'https://etcd-2:2379'], prefix: 'shop' });
+ */
+export function etcdLoader(options: EtcdLoaderOptions): Loader {
+  return remoteLoader('etcd', options, () => {
+    const selection = select(options);
+    const range = rangeOf(selection);
+    const patience = patienceOf(options);
+    const heartbeat = milliseconds('heartbeat', options.heartbeat ?? 30_000);
+    return {
+      selection,
+      timeout: patience.timeout,
+      optional: options.optional,
+      connect({ cwd }) {
+        const cluster = new Cluster(options, patience, cwd);
+        return {
+          serverCount: cluster.size,
+          read: (call) => readRange(cluster, range, call),
+          follow: (since, caller, report) =>
+            followRange(cluster, { range, heartbeat, since: since?.position, report }, caller),
+        };
+      },
+    };
+  });
+}

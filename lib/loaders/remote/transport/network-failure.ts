@@ -1,0 +1,56 @@
+import { type FailureTraits, noAnswer, StoreFailure } from '../failure.js';
+import type { Call } from './call.js';
+
+const UNREACHABLE = { hint: 'check the address, and that the store is up', isTransient: true };
+
+/** By error code, first match first. */
+const CAUSES: readonly (readonly [RegExp, string, FailureTraits])[] = [
+  [/^ECONNREFUSED$/, 'refused the connection', UNREACHABLE],
+  [/^(ENOTFOUND|EAI_AGAIN)$/, 'is not a known host name', UNREACHABLE],
+  [/^(ETIMEDOUT|EHOSTUNREACH|ENETUNREACH)$/, 'cannot be reached', UNREACHABLE],
+  [
+    /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE)$/,
+    'closed the connection',
+    { hint: 'check whether it needs https or a client certificate', isTransient: true },
+  ],
+  [
+    /^ERR_TLS_CERT_ALTNAME_INVALID$/,
+    'has a certificate for another name',
+    { hint: 'use that name in the address, or give it as tls.servername' },
+  ],
+  [
+    /^ERR_SSL_.*ALERT_/,
+    'refused the TLS handshake',
+    { hint: 'give a client certificate that it trusts, as tls.cert and tls.key' },
+  ],
+  [
+    /^CERT_(HAS_EXPIRED|NOT_YET_VALID)$/,
+    'has a certificate that is not valid at this time',
+    { hint: "renew it, or check this machine's clock" },
+  ],
+  [
+    /CERT|^UNABLE_TO_/,
+    'has a certificate that is not trusted',
+    { hint: 'give its authority as tls.ca' },
+  ],
+  [
+    /^(EPROTO$|ERR_SSL_)/,
+    'failed the TLS handshake',
+    { hint: 'check whether it serves plain http, or needs a client certificate' },
+  ],
+  [/^HPE_/, 'does not answer in HTTP', { hint: 'check the port, and whether it needs https' }],
+  [
+    /^ERR_INVALID_CHAR$/,
+    'was not asked, because a credential has a character that HTTP does not allow',
+    {},
+  ],
+];
+
+export function networkFailure(error: unknown, host: string, call: Call): StoreFailure {
+  if (error instanceof StoreFailure) return error;
+  if (call.signal.aborted) return noAnswer(host, call.timeout);
+  const { code = 'unknown error' } = error as NodeJS.ErrnoException;
+  const known = CAUSES.find(([pattern]) => pattern.test(code));
+  if (!known) return new StoreFailure(`${host} cannot be reached (${code})`, UNREACHABLE);
+  return new StoreFailure(`${host} ${known[1]}`, known[2]);
+}
