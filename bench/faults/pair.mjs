@@ -1,6 +1,7 @@
 import { IsInt, Min } from 'class-validator';
-import { loadConfig } from 'classconf/core';
-import { etcdLoader } from 'classconf/remote';
+// By path: bench/ is a package of its own, which the trial does not need installed.
+import { loadConfig } from '../../dist/core.js';
+import { etcdLoader } from '../../dist/remote.js';
 
 /** No rule says that the two are equal: it would hide a torn read. */
 export class Pair {
