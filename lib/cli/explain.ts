@@ -43,7 +43,11 @@ async function load(root: Root): Promise<{ rows: ExplainRow[]; issues: ConfigIss
   const held: string[] = [];
   const warn = (message: string): void => void held.push(String(message));
   const pass = new LoadPass({
-    context: createContext(options, { warn, signal: () => signal, files: new Map() }),
+    context: createContext(options, {
+      warn,
+      signal: () => signal,
+      state: { files: new Map(), isBackground: false },
+    }),
     rootSources: toSources(options.loaders ?? defaultLoaders()),
     units: loadable(root).map((binding) => ({ binding, sources: toSources(binding.loaders) })),
     reserved: bindings.filter(({ isAsync }) => isAsync),

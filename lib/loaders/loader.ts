@@ -26,11 +26,22 @@ export interface Loader<Context = SourceContext> {
   watch?(changed: () => void, context: Context): () => unknown;
 }
 
-export const FILES = Symbol('files');
+/** What a store shares with the built-in loaders alone. */
+export interface StoreState {
+  /** The files read, which are what `watch` observes. */
+  readonly files: FileTracker;
+  /** A watcher set off the load under way, so it must not keep the process alive. */
+  isBackground: boolean;
+}
 
-/** The store's record of the files read, which is what `watch` observes. */
+export const STORE_STATE = Symbol('store state');
+
+export function stateOf(context: SourceContext): StoreState | undefined {
+  return (context as { [STORE_STATE]?: StoreState })[STORE_STATE];
+}
+
 export function trackerOf(context: SourceContext): FileTracker | undefined {
-  return (context as { [FILES]?: FileTracker })[FILES];
+  return stateOf(context)?.files;
 }
 
 /** The result of a built-in loader, which knows more about its values than a plain object tells. */

@@ -60,7 +60,7 @@ export class AppConfiguration {
   async bind(bindings: readonly Binding[], values?: object): Promise<void> {
     const session = this.#session;
     try {
-      await session.enqueue(() =>
+      await session.queue.run(() =>
         runStart(session.add(distinctBindings(bindings), values), this.#options),
       );
     } catch (error) {

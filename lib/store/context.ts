@@ -2,15 +2,14 @@ import { resolve } from 'node:path';
 import { textOf } from '../layers/match.js';
 import { fromSource } from '../layers/source-error.js';
 import { readLayer } from '../loaders/file.js';
-import type { FileTracker } from '../loaders/file-tracker.js';
-import { FILES } from '../loaders/loader.js';
+import { STORE_STATE, type StoreState } from '../loaders/loader.js';
 import { inspectPath } from '../loaders/read-file.js';
 import type { ConfigModuleOptions, LoaderContext } from './options.js';
 
 export interface ContextParts {
   readonly warn: (message: string) => void;
   readonly signal: () => AbortSignal;
-  readonly files: FileTracker;
+  readonly state: StoreState;
 }
 
 const LAZY = Symbol('lazy parts');
@@ -43,7 +42,7 @@ export function createContext(options: ConfigModuleOptions, parts: ContextParts)
     env: options.env ?? process.env,
     cwd: options.cwd === undefined ? process.cwd() : resolve(options.cwd),
     warn: parts.warn,
-    [FILES]: parts.files,
+    [STORE_STATE]: parts.state,
     [LAZY]: { signal: parts.signal },
   };
   return Object.defineProperties(context as object, LAZY_PROPERTIES) as LoaderContext;

@@ -1,7 +1,7 @@
 import type { BoundConfig } from '../binding/bound.js';
 import { deepFreeze } from '../binding/freeze.js';
 import type { Steps } from '../binding/steps.js';
-import type { FileTracker } from '../loaders/file-tracker.js';
+import type { StoreState } from '../loaders/loader.js';
 import { defaultLoaders } from '../loaders/run-loader.js';
 import { ConfigError } from '../report/config-error.js';
 import type { ConfigClass } from '../schema/description.js';
@@ -13,6 +13,7 @@ import { type Binding, isSameBinding } from './bindings.js';
 import { createContext } from './context.js';
 import { rawValueAt } from './find-value.js';
 import { LoadPass, type PassPlan, type Unit } from './load-pass.js';
+import { LoadQueue } from './load-queue.js';
 import type { ConfigModuleOptions, LoaderContext } from './options.js';
 import { runAsync } from './run-steps.js';
 import { type Source, toSources } from './sources.js';
@@ -33,10 +34,11 @@ type Trigger = NonNullable<PassPlan['reload']>;
 
 /** The configuration state of one app: its sources, its instances, and what changes them. */
 export class Session {
-  // All private, so that printing a session or a store shows no source.
+  readonly queue = new LoadQueue();
+  // The rest is private, so that printing a session or a store shows no source.
   readonly #context: LoaderContext;
   readonly #warnings: Warnings;
-  readonly #files: FileTracker = new Map();
+  readonly #state: StoreState = { files: new Map(), isBackground: false };
   readonly #rootSources: Source[];
   readonly #entries: Entry[] = [];
   readonly #reserved: Binding[] = [];
@@ -45,8 +47,6 @@ export class Session {
   #scrubs: Scrub[] = [];
   #abort?: AbortController;
   #watching?: Watching;
-  #queue: Promise<unknown> = Promise.resolve();
-  #nextReload?: { trigger: Trigger; outcome: Promise<ReloadResult | LoadPass> };
   #isClosed = false;
 
   constructor(options: ConfigModuleOptions, logger?: ConfigModuleOptions['logger']) {
@@ -55,7 +55,7 @@ export class Session {
     this.#context = createContext(options, {
       warn: (message) => this.#warnings.warn(String(message), this.#scrub),
       signal: () => this.#controller().signal,
-      files: this.#files,
+      state: this.#state,
     });
   }
 
@@ -89,15 +89,10 @@ export class Session {
     }
   }
 
-  /** Runs a task once no load is under way. */
-  enqueue<T>(task: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(task);
-    this.#queue = result.catch(() => undefined);
-    return result;
-  }
-
   async reload(): Promise<ReloadResult> {
-    const outcome = await this.#requestReload('call');
+    // It may wait behind a watcher's reload, whose sockets do not keep the process alive.
+    const keepAlive = this.#watching && setInterval(() => undefined, 60_000);
+    const outcome = await this.#requestReload('call').finally(() => clearInterval(keepAlive));
     if (outcome instanceof LoadPass) throw new ConfigError(outcome.issues);
     return outcome;
   }
@@ -116,7 +111,7 @@ export class Session {
   startWatching(): void {
     if (!this.#context.watch || this.#isClosed) return;
     const reload = (): Promise<ReloadFailure | undefined> => this.#reloadForWatcher();
-    this.#watching ??= new Watching(this.#context, this.#files, reload, (text) =>
+    this.#watching ??= new Watching(this.#context, this.#state.files, reload, (text) =>
       this.#warnings.report(text),
     );
     this.#watching.cover([
@@ -145,6 +140,7 @@ export class Session {
   *#attempt(units: readonly Unit[], reload?: Trigger): Steps<LoadPass> {
     const [context, rootSources, reserved] = [this.#context, this.#rootSources, this.#reserved];
     const pass = new LoadPass({ context, rootSources, units, reserved, reload });
+    this.#state.isBackground = reload === 'watcher';
     this.#warnings.hold();
     try {
       yield* pass.run();
@@ -167,15 +163,8 @@ export class Session {
     this.#entries.push(entry);
   }
 
-  /** Requests that arrive during a reload share the next one, which reads after all of them. */
   #requestReload(trigger: Trigger): Promise<ReloadResult | LoadPass> {
-    if (this.#nextReload?.trigger === trigger) return this.#nextReload.outcome;
-    const outcome = this.enqueue(() => {
-      if (this.#nextReload?.outcome === outcome) this.#nextReload = undefined;
-      return runAsync(this.#reloadNow(trigger));
-    }) as Promise<ReloadResult | LoadPass>;
-    this.#nextReload = { trigger, outcome };
-    return outcome;
+    return this.queue.share(trigger, () => runAsync(this.#reloadNow(trigger)));
   }
 
   async #reloadForWatcher(): Promise<ReloadFailure | undefined> {

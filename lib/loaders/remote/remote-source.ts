@@ -1,8 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Layer } from '../../layers/layer.js';
 import { SourceError } from '../../layers/source-error.js';
-import { LoadedLayers, type SourceContext } from '../loader.js';
-import { isBackgroundReload } from './background.js';
+import { LoadedLayers, type SourceContext, stateOf } from '../loader.js';
 import { StoreFailure } from './failure.js';
 import type { Selection } from './selection.js';
 import type { Snapshot, Version } from './snapshot.js';
@@ -66,7 +65,7 @@ export class RemoteSource {
   /** `undefined` if the store is optional and cannot be read. */
   async #read(): Promise<Snapshot | undefined> {
     const { signal } = this.context;
-    const caller = { signal, isBackground: isBackgroundReload(this.context) };
+    const caller = { signal, isBackground: stateOf(this.context)?.isBackground ?? false };
     try {
       return await within(caller, this.#plan.timeout, (call) => this.client.read(call));
     } catch (error) {

@@ -1,6 +1,5 @@
 import { describeThrown } from '../../secrets/scrub.js';
 import type { SourceContext } from '../loader.js';
-import { reloadInBackground } from './background.js';
 import { StoreFailure } from './failure.js';
 import type { Version } from './snapshot.js';
 import type { StoreClient } from './store-client.js';
@@ -86,7 +85,7 @@ export class Watcher {
   #notify(): void {
     if (this.#abort.signal.aborted) return;
     this.#unreadNotices++;
-    reloadInBackground(this.source.context, this.changed);
+    this.changed();
   }
 
   #warnOnce(error: unknown): void {
