@@ -5,6 +5,7 @@ import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
+import { loadOnDemand, onDemandGroups } from './on-demand.mjs';
 
 const isPackage = (id) => !id.startsWith('.') && !id.startsWith('lib/') && !isAbsolute(id);
 const common = { platform: 'node', transform: { target: 'node20' } };
@@ -24,6 +25,8 @@ await build({
     cli: 'lib/cli/main.ts',
   },
   external: isPackage,
+  plugins: [loadOnDemand],
+  preserveEntrySignatures: 'allow-extension',
   output: {
     dir: 'dist',
     format: 'cjs',
@@ -33,7 +36,7 @@ await build({
     minifyInternalExports: false,
     comments: { jsdoc: false },
     codeSplitting: {
-      groups: [{ name: 'runtime', test: /lib[\\/](core|nest[\\/]front)\.ts$/ }],
+      groups: [...onDemandGroups, { name: 'runtime', test: /lib[\\/](core|nest[\\/]front)\.ts$/ }],
     },
   },
 });

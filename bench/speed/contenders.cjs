@@ -112,7 +112,13 @@ module.exports = {
         if (error) throw error;
         return Unifig.getValues(task.Config);
       };
-      return { load, nest: providing(task.Config, load) };
+      // A second `register` would leave the first values in place.
+      const refresh = async () => (
+        await Unifig.getContainer(task.Config).refresh(),
+        Unifig.getValues(task.Config)
+      );
+      let loads = 0;
+      return { load: () => (loads++ ? refresh() : load()), nest: providing(task.Config, load) };
     },
   },
 };

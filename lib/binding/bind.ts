@@ -5,7 +5,13 @@ import { describeClass } from '../schema/describe-class.js';
 import type { ConfigClass, FieldType } from '../schema/description.js';
 import { describeThrown } from '../secrets/scrub.js';
 import { applySchemas } from './apply-schemas.js';
-import { type BoundConfig, BoundField, fieldsBelow, looseField } from './bound.js';
+import {
+  type BoundConfig,
+  BoundField,
+  type BoundSection,
+  fieldsBelow,
+  looseField,
+} from './bound.js';
 import type { BindContext } from './context.js';
 import { readField } from './read-field.js';
 import { readValue } from './read-value.js';
@@ -41,28 +47,39 @@ export function* completeClasses(
   configs: readonly BoundConfig[],
   context: BindContext,
 ): Steps<BoundField[]> {
-  const allFields = (): BoundField[] => configs.flatMap(({ root }) => fieldsBelow(root));
-  if (!context.isolated) yield* resolveFields(configs, context);
-  let fields = allFields();
-  fields.forEach(settleMisfits);
-  if (fields.some(({ sections }) => sections.some(({ description }) => description.schema))) {
-    settleSecrets(fields, context.isSensitive);
-    yield* applySchemas(fields);
-    fields = allFields();
+  let all = gather(configs);
+  if (!context.isolated && all.fields.some(({ field }) => field.resolver)) {
+    yield* resolveFields(configs, context);
+    all = gather(configs);
   }
-  for (const { sections } of fields) {
-    for (const section of sections)
-      section.fields.forEach((bound) => readGetter(bound, section.instance));
+  all.fields.forEach(settleMisfits);
+  if (all.sections.some(({ description }) => description.schema)) {
+    settleSecrets(all.fields, context.isSensitive);
+    yield* applySchemas(all.fields);
+    all = gather(configs);
   }
-  settleSecrets(fields, context.isSensitive);
-  for (const { sections } of fields) sections.forEach(maskSection);
+  for (const { fields, instance } of all.sections)
+    fields.forEach((bound) => readGetter(bound, instance));
+  settleSecrets(all.fields, context.isSensitive);
+  all.sections.forEach(maskSection);
   yield* validate(configs, context);
-  return fields;
+  return all.fields;
+}
+
+function gather(configs: readonly BoundConfig[]): {
+  fields: BoundField[];
+  sections: BoundSection[];
+} {
+  const fields: BoundField[] = [];
+  const sections: BoundSection[] = [];
+  for (const { root } of configs) fieldsBelow(root, fields, sections);
+  return { fields, sections };
 }
 
 /** A name may be a value to one field and a section to another. If not, its shape is a mistake. */
 function settleMisfits(bound: BoundField): void {
-  for (const misfit of bound.misfits ?? []) {
+  if (!bound.misfits) return;
+  for (const misfit of bound.misfits) {
     if (isUsed(misfit.match.node)) continue;
     markUsed(misfit.match.node);
     bound.fail(misfit);

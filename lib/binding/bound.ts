@@ -89,10 +89,18 @@ export interface BoundConfig {
   readonly root: BoundField;
 }
 
-/** A field and all the fields below it, in declaration order. */
-export function fieldsBelow(bound: BoundField, into: BoundField[] = []): BoundField[] {
+/** A field and all the fields below it, in declaration order. Their sections go to `sections`. */
+export function fieldsBelow(
+  bound: BoundField,
+  into: BoundField[] = [],
+  sections?: BoundSection[],
+): BoundField[] {
   into.push(bound);
-  for (const { fields } of bound.sections) for (const field of fields) fieldsBelow(field, into);
+  if (!bound.sections.length) return into;
+  for (const section of bound.sections) {
+    sections?.push(section);
+    section.fields.forEach((field) => fieldsBelow(field, into, sections));
+  }
   return into;
 }
 

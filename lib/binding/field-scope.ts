@@ -18,12 +18,13 @@ export function fieldScope(
 ): Scope {
   const { field } = reading.bound;
   let scope = Scope.EMPTY;
-  field.names.forEach((name, position) => {
+  for (let position = 0; position < field.names.length; position++) {
+    const name = field.names[position];
     const from = name.absolute ? reading.root : section;
     const found = isScalar(field.type) ? from.endingAt(name.lookup) : from.at(name.lookup);
     if (name.deprecated) warnOfDeprecated(reading, found);
     scope = position ? scope.merge(further(found.matches, position * ALIAS_DISTANCE)) : found;
-  });
+  }
   const main = field.names.at(0);
   if (main && (main.absolute || main.levels[0] !== field.key)) {
     const byKey = section.child(normalize(field.key)).matches;

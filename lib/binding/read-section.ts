@@ -100,9 +100,8 @@ function bindFields(reading: Reading, description: ClassDescription, slot: Slot)
   const fields = description.fields.map((field) => {
     const { key, names } = field;
     const fieldPath = [...path, key];
-    const fieldLevels = names[0]?.absolute
-      ? names[0].levels
-      : [...levels, ...(names[0]?.levels ?? [key])];
+    const main = names.at(0);
+    const fieldLevels = main?.absolute ? main.levels : [...levels, main?.levels[0] ?? key];
     const isMarked = holder.secret || field.secret === true;
     const isSecret = isMarked || context.isSensitive(fieldPath) || context.isSensitive(fieldLevels);
     const bound = new BoundField(field, fieldPath, fieldLevels, isSecret);

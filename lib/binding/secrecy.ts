@@ -30,25 +30,26 @@ export function settleSecrets(fields: readonly BoundField[], isSensitive: IsSens
   const isSecret = (match: Match | undefined): boolean =>
     match !== undefined && (holdsSecret(match.node) || isSecret(match.parent));
 
-  for (const bound of fields) {
+  fields.forEach((bound) => {
     if (typeof bound.value === 'object' && !bound.sections.length) {
       bound.secret ||= hasSecretPart(bound.value, bound.field.type, bound.path, isSensitive);
     }
-    if (!bound.secret) continue;
+    if (!bound.secret) return;
     for (const { node } of [...bound.used, ...bound.overridden]) node.secret = true;
-  }
-  for (const bound of fields) {
+  });
+  fields.forEach((bound) => {
     bound.secret ||= !bound.sections.length && bound.used.some(isSecret);
-    if (bound.secret) for (const { node } of bound.overridden) node.secret = true;
-    else for (const match of bound.overridden) if (isSecret(match)) match.node.secret = true;
-  }
-  for (const bound of fields) {
-    if (bound.secret || !(bound.derived || bound.field.isGetter) || bound.sections.length) continue;
+    if (!bound.overridden.length) return;
+    for (const match of bound.overridden)
+      if (bound.secret || isSecret(match)) match.node.secret = true;
+  });
+  fields.forEach((bound) => {
+    if (bound.secret || !(bound.derived || bound.field.isGetter) || bound.sections.length) return;
     const own = leafTexts(bound.value);
     bound.secret = [...secretTexts()].some(
       (text) => text && own.some((each) => each.includes(text)),
     );
-  }
+  });
 }
 
 /** Looks into a value that has no bound fields to mask: a map, or a schema's default for a section. */
@@ -71,11 +72,12 @@ function hasSecretPart(
 }
 
 export function maskSection({ instance, fields }: BoundSection): void {
-  const keys: string[] = [];
   // A section masks its own fields, so that its shape stays readable.
-  for (const bound of fields)
-    if (bound.secret && !bound.sections.length) keys.push(bound.field.key);
-  maskInstance(instance, keys);
+  const masked = fields.filter(({ secret, sections }) => secret && !sections.length);
+  maskInstance(
+    instance,
+    masked.map(({ field }) => field.key),
+  );
 }
 
 /** Reports go further than instances, and also mask what is only named like a secret. */

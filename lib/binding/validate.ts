@@ -33,7 +33,8 @@ class Validation {
     for (const { fields, instance } of holder.sections) {
       for (const bound of fields) {
         try {
-          if (this.#field(bound, instance, config)) this.sectionsOf(bound, config);
+          const goesOn = this.#field(bound, instance, config);
+          if (goesOn && bound.sections.length) this.sectionsOf(bound, config);
         } catch (error) {
           bound.fail({ message: 'has a condition that threw', thrown: describeThrown(error) });
         }

@@ -5,68 +5,80 @@ const SEPARATORS = /[-_.]/g;
 /** A `.` or `__` between two parts of a name. */
 const INNER_LEVEL_END = /[^-_.][-_]?(?:\.|__)[-_.]*[^-_.]/;
 
-/** A key one level below a scope. */
-interface Place {
-  readonly from: Match;
-  readonly node: TreeNode;
-  readonly key: string;
-  readonly order: number;
-}
-
 /**
  * The keys below a scope, filed by their letters alone. Where the levels of a key end is worked
- * out only for the few keys that a name asks for.
+ * out only for the few keys that a name asks for. An environment may have thousands of keys, so
+ * each is a position in parallel lists and gets no object.
  */
 export class KeyIndex {
-  readonly #places = new Map<string, Place[]>();
-  #sortedLetters?: string[];
-  #count = 0;
+  private readonly parents: Match[] = [];
+  private readonly nodes: TreeNode[] = [];
+  private readonly keys: string[] = [];
+  private readonly firstWithLetters = new Map<string, number>();
+  /** The next position whose key has the same letters. */
+  private readonly nextAlike: (number | undefined)[];
+  private sortedLetters?: string[];
 
   constructor(matches: readonly Match[]) {
-    for (const from of matches) {
-      if (from.rest) this.#add(from, from.node, from.rest);
-      else from.node.children?.forEach((node) => this.#add(from, node, node.key));
+    const { parents, nodes, keys, firstWithLetters } = this;
+    for (const parent of matches) {
+      const below = parent.rest ? [parent.node] : (parent.node.children ?? []);
+      for (let at = 0; at < below.length; at++) {
+        parents.push(parent);
+        nodes.push(below[at]);
+        keys.push(parent.rest || below[at].key);
+      }
+    }
+    const letters = lettersOf(keys);
+    const nextAlike = (this.nextAlike = new Array<number | undefined>(keys.length));
+    for (let at = keys.length - 1; at >= 0; at--) {
+      nextAlike[at] = firstWithLetters.get(letters[at]);
+      firstWithLetters.set(letters[at], at);
     }
   }
 
   /** The keys that are this name and no more. */
   whole(name: string): Match[] {
     const matches: Match[] = [];
-    this.#places.get(name)?.forEach((place) => {
-      if (!INNER_LEVEL_END.test(place.key)) matches.push(advance(matchOf(place), '', ''));
-    });
+    for (let at = this.firstWithLetters.get(name); at !== undefined; at = this.nextAlike[at]) {
+      if (!INNER_LEVEL_END.test(this.keys[at])) matches.push(advance(this.matchAt(at), '', ''));
+    }
     return matches;
   }
 
   /** The keys whose first level is this name. */
   startingWith(name: string): Match[] {
-    const sorted = (this.#sortedLetters ??= [...this.#places.keys()].sort());
-    const found: [Place, Match][] = [];
-    for (let at = firstAtLeast(sorted, name); sorted[at]?.startsWith(name); at++) {
-      for (const place of this.#places.get(sorted[at]) ?? []) {
-        const match = cutAfter(place, sorted[at] === name ? Infinity : name.length);
-        if (match) found.push([place, match]);
+    const sorted = (this.sortedLetters ??= [...this.firstWithLetters.keys()].sort());
+    const found: [position: number, Match][] = [];
+    for (let row = firstAtLeast(sorted, name); sorted[row]?.startsWith(name); row++) {
+      const length = sorted[row] === name ? Infinity : name.length;
+      for (
+        let at = this.firstWithLetters.get(sorted[row]);
+        at !== undefined;
+        at = this.nextAlike[at]
+      ) {
+        const match = cutAfter(this.matchAt(at), this.keys[at], length);
+        if (match) found.push([at, match]);
       }
     }
-    return found.sort(([a], [b]) => a.order - b.order).map(([, match]) => match);
+    return found.sort((a, b) => a[0] - b[0]).map((each) => each[1]);
   }
 
-  #add(from: Match, node: TreeNode, key: string): void {
-    const letters = key.replace(SEPARATORS, '').toLowerCase();
-    const place = { from, node, key, order: this.#count++ };
-    const alike = this.#places.get(letters);
-    if (alike) alike.push(place);
-    else this.#places.set(letters, [place]);
+  private matchAt(position: number): Match {
+    const parent = this.parents[position];
+    return parent.rest ? parent : matchBelow(parent, this.nodes[position]);
   }
 }
 
-function matchOf({ from, node }: Place): Match {
-  return from.rest ? from : matchBelow(from, node);
+/** One pass over all keys is several times faster than one for each, unless a key has a NUL. */
+function lettersOf(keys: readonly string[]): string[] {
+  const strip = (text: string): string => text.replace(SEPARATORS, '').toLowerCase();
+  const letters = strip(keys.join('\0')).split('\0');
+  return letters.length === keys.length ? letters : keys.map(strip);
 }
 
-/** The place with its first `letters` letters matched, if one level can end there. */
-function cutAfter(place: Place, letters: number): Match | undefined {
-  const { key } = place;
+/** The key with its first `letters` letters matched, if one level can end there. */
+function cutAfter(match: Match, key: string, letters: number): Match | undefined {
   let end = 0;
   for (let seen = 0; seen < letters && end < key.length; end++) {
     if (!'-_.'.includes(key[end])) seen++;
@@ -74,7 +86,7 @@ function cutAfter(place: Place, letters: number): Match | undefined {
   const joiner = key.startsWith('__', end) ? '__' : key.charAt(end);
   if (joiner !== '' && joiner !== '_' && joiner !== '__' && joiner !== '.') return undefined;
   if (INNER_LEVEL_END.test(key.slice(0, end))) return undefined;
-  return advance(matchOf(place), key.slice(end + joiner.length), joiner);
+  return advance(match, key.slice(end + joiner.length), joiner);
 }
 
 function firstAtLeast(sorted: readonly string[], text: string): number {

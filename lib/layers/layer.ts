@@ -57,12 +57,12 @@ export function forEachLeaf(
   visit: (leaf: TreeNode, trail: readonly TreeNode[]) => void,
   trail: TreeNode[] = [],
 ): void {
-  for (const child of node.children ?? []) {
+  node.children?.forEach((child) => {
     trail.push(child);
     if (!child.children || child.value !== undefined) visit(child, trail);
-    forEachLeaf(child, visit, trail);
+    if (child.children) forEachLeaf(child, visit, trail);
     trail.pop();
-  }
+  });
 }
 
 /** The dotted name of the last node of a trail. */

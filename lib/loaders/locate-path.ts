@@ -39,6 +39,7 @@ export function fillPath(
   options: PresenceOptions,
   context: SourceContext,
 ): string | undefined {
+  if (!template.includes('${')) return template;
   const lookUp = (name: string): string | undefined =>
     context.env[name] || (name === 'NODE_ENV' ? context.profiles.at(-1) : context.env[name]);
   const unset = (name: string): Error => new SourceError(`needs \${${name}}, which is not set`);

@@ -6,19 +6,16 @@ const SOURCE_NAME = 'the environment';
 
 /** Reads its value only when asked: each read of `process.env` scans the whole environment. */
 class Variable implements TreeNode {
-  readonly #env: SourceContext['env'];
-  #value?: string;
+  private read?: string;
 
   constructor(
     readonly key: string,
     readonly label: string,
-    env: SourceContext['env'],
-  ) {
-    this.#env = env;
-  }
+    private readonly env: SourceContext['env'],
+  ) {}
 
   get value(): string | undefined {
-    return (this.#value ??= this.#env[this.label]);
+    return (this.read ??= this.env[this.label]);
   }
 }
 
@@ -42,10 +39,10 @@ function environmentLoader(options: VariableOptions): Loader {
     load({ env }) {
       const children: TreeNode[] = [];
       // Object.keys would query every variable, which is ten times slower.
-      for (const name of Object.getOwnPropertyNames(env)) {
+      Object.getOwnPropertyNames(env).forEach((name) => {
         const key = keyOfVariable(name, traits.variables);
         if (key) children.push(new Variable(key, name, env));
-      }
+      });
       return new LoadedLayers([new Layer(SOURCE_NAME, { key: '', children }, traits)]);
     },
   };

@@ -24,6 +24,7 @@ interface Storage {
   readonly _typeMetadatas: ByProperty;
   readonly _transformMetadatas: ByProperty;
   readonly _exposeMetadatas: ByProperty;
+  readonly _excludeMetadatas: ByProperty;
   findTypeMetadata(target: unknown, key: string): ClassTransformer.TypeMetadata | undefined;
   findTransformMetadatas(target: unknown, key: string, type: number): Transformer[];
   findExposeMetadata(target: unknown, key: string): ClassTransformer.ExposeMetadata | undefined;
@@ -53,16 +54,28 @@ function findStorage(): Storage {
   return (require('class-transformer/esm2015/storage') as StorageModule).defaultMetadataStorage;
 }
 
-/** The properties that have `@Type`, `@Transform` or `@Expose`. */
-export function transformedKeys(lineage: readonly ConfigClass[]): string[] {
-  const { _typeMetadatas, _transformMetadatas, _exposeMetadatas } = (found ??= findStorage());
-  return [_typeMetadatas, _transformMetadatas, _exposeMetadatas]
-    .flatMap((byClass) => lineage.flatMap((target) => [...(byClass.get(target)?.keys() ?? [])]))
-    .filter((key) => key !== undefined);
+/** What the decorators say of each property that has one. */
+export function transformerMetadataOf(
+  lineage: readonly ConfigClass[],
+): Map<string, TransformerMetadata> {
+  const storage = (found ??= findStorage());
+  const { _typeMetadatas, _transformMetadatas, _exposeMetadatas, _excludeMetadatas } = storage;
+  const byKey = new Map<string, TransformerMetadata>();
+  for (const byClass of [
+    _typeMetadatas,
+    _transformMetadatas,
+    _exposeMetadatas,
+    _excludeMetadatas,
+  ]) {
+    for (const key of lineage.flatMap((target) => [...(byClass.get(target)?.keys() ?? [])])) {
+      if (key !== undefined)
+        byKey.set(key, readProperty(storage, lineage[lineage.length - 1], key));
+    }
+  }
+  return byKey;
 }
 
-export function transformerMetadataOf(target: ConfigClass, key: string): TransformerMetadata {
-  const storage = (found ??= findStorage());
+function readProperty(storage: Storage, target: ConfigClass, key: string): TransformerMetadata {
   const typed = storage.findTypeMetadata(target, key);
   const exposed = storage.findExposeMetadata(target, key)?.options;
   const excluded = storage.findExcludeMetadata(target, key);

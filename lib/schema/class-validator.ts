@@ -35,18 +35,27 @@ function storage(): Storage | undefined {
 export function rulesOf(lineage: readonly ConfigClass[]): Map<string, Rule[]> {
   const rules = new Map<string, Rule[]>();
   for (const target of lineage) {
+    const declared = storage()?.validationMetadatas.get(target) ?? [];
+    // Decorators run from the bottom up.
     const own = new Map<string, Rule[]>();
-    for (const rule of storage()?.validationMetadatas.get(target) ?? []) {
-      // Decorators run from the bottom up.
-      own.set(rule.propertyName, [rule, ...(own.get(rule.propertyName) ?? [])]);
-    }
-    for (const [key, added] of own) {
-      let inherited = rules.get(key) ?? [];
-      if (added.some(demandsPresence)) inherited = inherited.filter((rule) => !isOptional(rule));
-      rules.set(key, [...inherited, ...added]);
-    }
+    declared.forEach((rule) => {
+      const below = own.get(rule.propertyName);
+      if (below) below.unshift(rule);
+      else own.set(rule.propertyName, [rule]);
+    });
+    own.forEach((added, key) => {
+      const inherited = rules.get(key);
+      rules.set(key, inherited ? extend(inherited, added) : added);
+    });
   }
   return rules;
+}
+
+function extend(inherited: Rule[], added: Rule[]): Rule[] {
+  const kept = added.some(demandsPresence)
+    ? inherited.filter((rule) => !isOptional(rule))
+    : inherited;
+  return [...kept, ...added];
 }
 
 function demandsPresence({ name, each }: Rule): boolean {
@@ -70,7 +79,8 @@ export function isOptional(rule: Rule): boolean {
   return /\[(\w+)\] ?!== ?null ?&& ?\w+\[\1\] ?!== ?(undefined|void 0)/.test(String(gate));
 }
 
-const constraintsByRule = new WeakMap<Rule, readonly Constraint[]>();
+// Not weak, which is slower: class-validator keeps every rule for good anyway.
+const constraintsByRule = new Map<Rule, readonly Constraint[]>();
 
 /** The validator objects behind a rule. */
 export function constraintsOf(rule: Rule): readonly Constraint[] {

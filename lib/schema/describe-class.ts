@@ -1,4 +1,4 @@
-import { transformedKeys, transformerMetadataOf } from './class-transformer.js';
+import { type TransformerMetadata, transformerMetadataOf } from './class-transformer.js';
 import { isOptional, type Rule, rulesOf } from './class-validator.js';
 import type { ClassDescription, ConfigClass, FieldDescription } from './description.js';
 import { namesOf } from './field-names.js';
@@ -8,6 +8,9 @@ import { describeSchemaFields } from './schema-fields.js';
 import { schemaOf } from './standard-schema.js';
 
 type Instance = Record<string, unknown>;
+
+const NONE: readonly never[] = [];
+const UNTRANSFORMED: TransformerMetadata = { transformers: NONE };
 
 const descriptions = new WeakMap<ConfigClass, ClassDescription>();
 
@@ -36,13 +39,14 @@ function describe(target: ConfigClass): ClassDescription {
   const lineage = lineageOf(target);
   const metadata = fieldMetadataOf(lineage);
   const rules = rulesOf(lineage);
+  const transformers = transformerMetadataOf(lineage);
   const schema = schemaOf(target);
   const sample = new target() as Instance;
   const parents = lineage.slice(0, -1).reverse();
   const parentSamples = parents.map(sampleOf);
 
   const schemaFields = schema ? describeSchemaFields(schema, metadata, rules) : [];
-  const marked = new Set([...rules.keys(), ...metadata.keys(), ...transformedKeys(lineage)]);
+  const marked = new Set([...rules.keys(), ...metadata.keys(), ...transformers.keys()]);
   const keys = new Set([...Object.keys(sample), ...marked]);
   for (const { key } of schemaFields) keys.delete(key);
 
@@ -52,10 +56,17 @@ function describe(target: ConfigClass): ClassDescription {
     const isGetter = !Object.hasOwn(sample, key) && hasOnlyGetter(lineage, key);
     const isBare = !isGetter && sample[key] === undefined;
     const giver = isBare ? parentSamples.findIndex((parent) => parent[key] !== undefined) : -1;
-    const initial = isGetter ? undefined : (parentSamples[giver] ?? sample)[key];
+    const initial = isGetter ? undefined : (giver < 0 ? sample : parentSamples[giver])[key];
     if (!marked.has(key) && initial === undefined) unmarked.push(key);
     else if (marked.has(key) || typeof initial !== 'function') {
-      const field = describeField(target, key, initial, metadata.get(key), rules.get(key));
+      const field = describeField(
+        target,
+        key,
+        initial,
+        metadata.get(key),
+        rules.get(key),
+        transformers.get(key),
+      );
       if (isGetter) fields.push({ ...field, names: [], isGetter });
       else fields.push(giver < 0 ? field : { ...field, initializedBy: parents[giver] });
     }
@@ -84,13 +95,19 @@ function describeField(
   key: string,
   initial: unknown,
   own: FieldMetadata = {},
-  rules: readonly Rule[] = [],
+  rules: readonly Rule[] = NONE,
+  transformer = UNTRANSFORMED,
 ): FieldDescription {
-  const transformer = transformerMetadataOf(target, key);
-  const { defaults = [], requirements = [] } = own;
+  const { defaults = NONE, requirements = NONE } = own;
   const reflect = Reflect as { getMetadata?(name: string, on: unknown, key: string): unknown };
   const designType = reflect.getMetadata?.('design:type', target.prototype, key);
-  const evidence = { own, transformer, designType, rules, initial: initial ?? defaults[0]?.value };
+  const evidence = {
+    own,
+    transformer,
+    designType,
+    rules,
+    initial: initial ?? defaults.at(0)?.value,
+  };
   return {
     key,
     names: transformer.excluded ? [] : namesOf(transformer.exposedAs ?? key, own.key),

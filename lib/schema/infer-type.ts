@@ -4,7 +4,7 @@ import type { TransformerMetadata } from './class-transformer.js';
 import { isNested, type Rule } from './class-validator.js';
 import type { ConfigClass, FieldType, ScalarKind, SectionType } from './description.js';
 import type { FieldMetadata } from './metadata.js';
-import { isListRule, isObjectRule, typeOfRules } from './rule-types.js';
+import { instanceClassOf, isListRule, isObjectRule, typeOfRules } from './rule-types.js';
 
 export const UNKNOWN: FieldType = { kind: 'unknown' };
 
@@ -82,10 +82,11 @@ export function inferType(evidence: TypeEvidence, sections: Sections): FieldType
   const declared = declaredType(evidence, sections);
   const container = containerOf(evidence, declared);
   const ofClass = (type: unknown): FieldType | undefined => {
-    if (typeof type !== 'function' || type.name === 'Object') return undefined;
+    const scalar = scalarOfClass(type);
+    if (scalar || typeof type !== 'function' || type.name === 'Object') return scalar;
     const target = type as ConfigClass;
     const isSection = !containerOfClass(type) && sections.isDecorated(target);
-    return isSection ? sections.typeOf(() => target) : scalarOfClass(type);
+    return isSection ? sections.typeOf(() => target) : undefined;
   };
 
   if (container) {
@@ -94,14 +95,14 @@ export function inferType(evidence: TypeEvidence, sections: Sections): FieldType
     const item = narrow(declared, byRules) ?? ofClass(classOf(sample)) ?? typeOfValue(sample);
     return contain(container, item, own.separator);
   }
-  const instanceOf = rules.find(({ name }) => name === 'isInstance')?.constraints?.[0];
   const type =
     narrow(declared ?? ofClass(designType), typeOfRules(rules)) ??
-    ofClass(instanceOf) ??
+    ofClass(instanceClassOf(rules)) ??
     ofClass(classOf(initial)) ??
     UNKNOWN;
+  if (type.kind !== 'section') return type;
   const isUntyped = (nameOf(designType) ?? 'Object') === 'Object' && initial === undefined;
-  return type.kind === 'section' && isUntyped ? { ...type, maybeList: true } : type;
+  return isUntyped ? { ...type, maybeList: true } : type;
 }
 
 /** An enum is a string or a number to the compiler; only its validator knows the values. */
@@ -136,8 +137,8 @@ function containerOf(evidence: TypeEvidence, declared?: FieldType): Container | 
 
   const whole = rules.filter((rule) => !rule.each);
   const hasItemRules = rules.some((rule) => rule.each && !isNested(rule));
-  const instanceOf = whole.find(({ name }) => name === 'isInstance')?.constraints?.[0];
-  if (known ?? containerOfClass(instanceOf)) return known ?? containerOfClass(instanceOf);
+  const named = known ?? containerOfClass(instanceClassOf(whole));
+  if (named) return named;
   if (whole.some(isListRule)) return 'Array';
   if (declared?.kind === 'section') {
     const isOne = (nameOf(designType) ?? 'Object') !== 'Object';

@@ -35,6 +35,10 @@ export function isObjectRule({ name }: Rule): boolean {
   return name === 'isObject' || name === 'isNotEmptyObject';
 }
 
+export function instanceClassOf(rules: readonly Rule[]): unknown {
+  return rules.find(({ name }) => name === 'isInstance')?.constraints?.[0];
+}
+
 /** The values that `@IsEnum` or `@IsIn` allow. */
 export function choicesOf({ name, constraints = [] }: Rule): unknown[] | undefined {
   if (name === 'isIn') return Array.isArray(constraints[0]) ? constraints[0] : undefined;
@@ -49,8 +53,11 @@ export function choicesOf({ name, constraints = [] }: Rule): unknown[] | undefin
 
 /** The scalar type that a field's validators imply. */
 export function typeOfRules(rules: readonly Rule[]): FieldType | undefined {
-  const values = rules.map(choicesOf).findLast(Boolean);
-  if (values) return { kind: 'enum', values };
-  const kind = rules.map(kindOfRule).find(Boolean);
+  let kind: ScalarKind | undefined;
+  for (let at = rules.length - 1; at >= 0; at--) {
+    const values = choicesOf(rules[at]);
+    if (values) return { kind: 'enum', values };
+    kind = kindOfRule(rules[at]) ?? kind;
+  }
   return kind && { kind };
 }

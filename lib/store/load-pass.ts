@@ -89,7 +89,10 @@ export class LoadPass {
   }
 
   #layersOf(sources: readonly Source[]): Layer[] {
-    return sources.flatMap((source) => this.#fetched.layers.get(source) ?? source.layers ?? []);
+    const layers: Layer[] = [];
+    for (const source of sources)
+      layers.push(...(this.#fetched.layers.get(source) ?? source.layers ?? []));
+    return layers;
   }
 
   #refuseVanished(): void {
