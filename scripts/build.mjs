@@ -3,7 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isAbsolute } from 'node:path';
+import { isAbsolute, resolve } from 'node:path';
 import { build } from 'rolldown';
 
 const isPackage = (id) => !id.startsWith('.') && !id.startsWith('lib/') && !isAbsolute(id);
@@ -54,4 +54,8 @@ await build({
 if (!process.argv.includes('--no-types')) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+
+  // tsc declares every module, and most are behind no public type.
+  const { unneededFiles } = await import('./package/unneeded-files.mjs');
+  for (const file of unneededFiles(resolve(), resolve('dist/types'))) rmSync(file);
 }
