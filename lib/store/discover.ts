@@ -1,5 +1,6 @@
+import { existsSync, readFileSync } from 'node:fs';
 import type * as Module from 'node:module';
-import { relative, resolve } from 'node:path';
+import { dirname, extname, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Tinyglobby from 'tinyglobby';
 import type { ConfigIssue } from '../binding/issue.js';
@@ -10,8 +11,8 @@ import { describeThrown } from '../secrets/scrub.js';
 import type { ConfigModuleOptions } from './options.js';
 
 const IGNORED = ['**/node_modules/**', '**/*.d.{ts,mts,cts}', '**/*.map'];
-/** How `import()` fails where only `require` is hooked: under CommonJS jest, or ts-node. */
-const NEEDS_REQUIRE = /^ERR_(VM_DYNAMIC_IMPORT_CALLBACK_MISSING|UNKNOWN_FILE_EXTENSION)/;
+/** How `import()` fails under CommonJS jest. */
+const NEEDS_REQUIRE = /^ERR_VM_DYNAMIC_IMPORT_CALLBACK_MISSING/;
 
 /** Imports the modules that the `discover` option names, which registers their classes. */
 export function* discoverClasses({ discover, cwd = '.' }: ConfigModuleOptions): Steps<void> {
@@ -50,6 +51,12 @@ export function findModules(patterns: readonly string[], cwd: string): string[] 
 }
 
 export async function importModule(file: string): Promise<unknown> {
+  const requireFile = (require('node:module') as typeof Module).createRequire(file);
+  // In the shape that `import()` gives a CommonJS module.
+  const required = (): object => ({ default: requireFile(file) as unknown });
+  // Since Node 22, `import()` tries to run TypeScript itself, past a hook such as ts-node's.
+  const isHooked = '.ts' in requireFile.extensions;
+  if (isHooked && isCommonJsTypeScript(file)) return required();
   try {
     return (await import(
       /* webpackIgnore: true */ /* @vite-ignore */ pathToFileURL(file).href
@@ -57,6 +64,21 @@ export async function importModule(file: string): Promise<unknown> {
   } catch (error) {
     if (!NEEDS_REQUIRE.test(String((error as NodeJS.ErrnoException | undefined)?.code)))
       throw error;
-    return (require('node:module') as typeof Module).createRequire(file)(file) as unknown;
+    return required();
   }
+}
+
+/** Requiring a file that the app imports as an ES module would define its classes twice. */
+function isCommonJsTypeScript(file: string): boolean {
+  const extension = extname(file);
+  return extension === '.cts' || (extension === '.ts' && packageTypeIn(dirname(file)) !== 'module');
+}
+
+function packageTypeIn(folder: string): unknown {
+  const manifest = join(folder, 'package.json');
+  if (!existsSync(manifest)) {
+    return dirname(folder) === folder ? undefined : packageTypeIn(dirname(folder));
+  }
+  // `trim` drops a BOM, which Node accepts here.
+  return (JSON.parse(readFileSync(manifest, 'utf8').trim()) as { type?: unknown }).type;
 }
