@@ -1,0 +1,7 @@
+import { IsString } from 'class-validator';
+import { Configuration } from 'classconf';
+
+@Configuration('late')
+export class LateConfig {
+  @IsString() greeting!: string;
+}

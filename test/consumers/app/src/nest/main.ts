@@ -1,0 +1,3 @@
+import { observeApp } from './observe-app.js';
+
+void observeApp().then((observed) => console.log(JSON.stringify(observed)));

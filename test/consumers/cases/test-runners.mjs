@@ -1,0 +1,54 @@
+// The Nest app inside a test runner, which loads modules its own way.
+import { App } from '../support/app.mjs';
+import { writeSwcrc } from '../support/compilers.mjs';
+import { assertApp, assertDiscovered } from '../support/expectations.mjs';
+import { nest10, nest11, nest12 } from '../support/projects.mjs';
+import { thisNode } from '../support/runtimes.mjs';
+import { NEST_10_OPTIONS, writeTsconfig } from '../support/tsconfig.mjs';
+
+const runtime = thisNode.name;
+
+/** With the settings of `nest new`, and without `--experimental-vm-modules`. */
+function underJest(project, compilerOptions) {
+  return async () => {
+    const app = await App.in(project, 'commonjs');
+    writeTsconfig(app, { ...compilerOptions, types: ['node', 'jest'] });
+    app.writeJson('jest.config.json', {
+      moduleFileExtensions: ['js', 'json', 'ts'],
+      testRegex: '(app|discover)\\.check\\.ts$',
+      transform: { '^.+\\.(t|j)s$': 'ts-jest' },
+      testEnvironment: 'node',
+    });
+    await app.succeed([app.bin('jest'), '--runInBand']);
+    const definesFields = compilerOptions?.target !== 'es2021';
+    assertApp(app.readJson('observed-app.json'), { runtime, typeMetadata: true, definesFields });
+    assertDiscovered(app.readJson('observed-discovery.json'));
+  };
+}
+
+function underVitest({ withSwc }) {
+  return async () => {
+    const app = await App.in(nest12, 'module');
+    writeTsconfig(app, { include: ['src', 'tests'] });
+    if (withSwc) writeSwcrc(app, { target: 'es2022', definesFields: true });
+    app.write(
+      'vitest.config.js',
+      `import swc from 'unplugin-swc';
+      export default {
+        plugins: [${withSwc ? 'swc.vite()' : ''}],
+        test: { globals: true, include: ['tests/{app,import-glob}.check.ts'] },
+      };`,
+    );
+    await app.succeed([app.bin('vitest'), 'run']);
+    const traits = { runtime, typeMetadata: true, definesFields: true };
+    assertApp(app.readJson('observed-app.json'), traits);
+    assertDiscovered(app.readJson('observed-discovery.json'));
+  };
+}
+
+export default {
+  'nest10-jest': underJest(nest10, NEST_10_OPTIONS),
+  'nest11-jest': underJest(nest11),
+  'nest12-vitest': underVitest({ withSwc: false }),
+  'nest12-vitest-swc': underVitest({ withSwc: true }),
+};

@@ -1,0 +1,76 @@
+// The ways to get the package into a folder.
+import { cpSync, existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { checkout, manifest } from '../../../scripts/package/manifest.mjs';
+import { pack } from '../../../scripts/package/pack.mjs';
+import { succeed } from './execute.mjs';
+import { scratchFolder, writeJson } from './scratch.mjs';
+
+// Keeps the machine's registry settings, and drops what `npm run` or a git hook says of the checkout.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) =>
+      !/^(npm_(package|lifecycle|config_(local_prefix|prefix))|GIT_|NODE_ENV$)/.test(name),
+  ),
+);
+const NPM_INSTALL = ['npm', 'install', '--no-audit', '--no-fund', '--no-update-notifier'];
+
+let tarball;
+
+function tarballSpec() {
+  return (tarball ??= `file:${pack(scratchFolder())}`);
+}
+
+async function install(folder, dependencies, command) {
+  writeJson(folder, 'package.json', { private: true, dependencies });
+  await succeed(command, { cwd: folder, env });
+}
+
+/** Installs packages other than this one. */
+export function installTools(folder, dependencies) {
+  return install(folder, dependencies, [...NPM_INSTALL, '--ignore-scripts', '--strict-peer-deps']);
+}
+
+export function withNpm(folder, dependencies) {
+  return installTools(folder, { ...dependencies, [manifest.name]: tarballSpec() });
+}
+
+/** With nothing hoisted, so that the package reaches only what it declares. */
+export async function withPnpm(folder, dependencies) {
+  const tools = scratchFolder('pnpm-client');
+  await installTools(tools, { pnpm: '10.34.10' });
+  await install(folder, { ...dependencies, [manifest.name]: tarballSpec() }, [
+    process.execPath,
+    join(tools, 'node_modules/pnpm/bin/pnpm.cjs'),
+    'install',
+    '--ignore-scripts',
+    '--strict-peer-dependencies',
+    '--config.hoist=false',
+    '--config.update-notifier=false',
+    `--config.cache-dir=${join(tools, 'cache')}`,
+    `--config.state-dir=${join(tools, 'state')}`,
+    `--store-dir=${join(tools, 'store')}`,
+  ]);
+}
+
+/** The clone has no dist/, so this works only if `prepare` builds it. */
+export async function fromGit(folder, dependencies) {
+  const url = `git+${pathToFileURL(await commitWorkingTree())}`;
+  await install(folder, { ...dependencies, [manifest.name]: url }, NPM_INSTALL);
+}
+
+/** A new repository, so that uncommitted changes are tested too. */
+async function commitWorkingTree() {
+  const repository = scratchFolder('repository');
+  const git = (cwd, ...args) => succeed(['git', ...args], { cwd, env });
+  const { stdout } = await git(checkout, 'ls-files', '-z', '-co', '--exclude-standard');
+  for (const file of stdout.split('\0').filter(Boolean)) {
+    if (existsSync(join(checkout, file))) cpSync(join(checkout, file), join(repository, file));
+  }
+  const settings = ['user.name=test', 'user.email=test@example.com', 'commit.gpgsign=false'];
+  await git(repository, 'init');
+  await git(repository, 'add', '.');
+  await git(repository, ...settings.flatMap((each) => ['-c', each]), 'commit', '-m', 'Snapshot');
+  return repository;
+}
