@@ -1,11 +1,15 @@
 export type { ConfigIssue } from './binding/issue.js';
 export { directoryLoader } from './loaders/directory.js';
 export { dotenvLoader, jsonFileLoader, tomlFileLoader, yamlFileLoader } from './loaders/file.js';
+export type { Loader, SourceContext } from './loaders/loader.js';
 export { processEnvLoader } from './loaders/process-env.js';
 export { profileLoader } from './loaders/profile.js';
 export { ConfigError } from './report/config-error.js';
 export { describeConfig } from './report/describe-config.js';
+export type { Setting } from './report/describe-config.js';
+export type { ExplainRow } from './report/explain.js';
 export { formatIssues } from './report/format-issues.js';
+export type { Condition } from './schema/conditions.js';
 export { ConditionHelpers, IsRequiredIf, IsRequiredInEnv } from './schema/conditions.js';
 export {
   ByteSize,
@@ -24,3 +28,4 @@ export { decrypt, encrypt } from './secrets/encryption.js';
 export { ConfigStore } from './store/config-store.js';
 export { checkConfig, loadConfig, loadConfigSync } from './store/load-config.js';
 export type { ConfigLoader, ConfigModuleOptions } from './store/options.js';
+export type { ReloadResult } from './store/session.js';
