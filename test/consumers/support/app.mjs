@@ -79,6 +79,6 @@ export class App {
 function dropImportSuffixes(folder) {
   const sources = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.ts'));
   for (const file of sources.map((name) => join(folder, name))) {
-    writeFileSync(file, readFileSync(file, 'utf8').replace(/(from '\..*)\.js'/g, "$1'"));
+    writeFileSync(file, readFileSync(file, 'utf8').replace(/((?:from|import) '\..*)\.js'/g, "$1'"));
   }
 }

@@ -1,6 +1,7 @@
 import { defineConfig, EntitySchema } from '@mikro-orm/postgresql';
 import { ConfigModule } from 'classconf';
 import { DatabaseConfig } from '../src/classes/database.config.js';
+import '../src/classes/fields.config.js';
 import { options } from '../src/classes/options.js';
 
 const note = new EntitySchema({
