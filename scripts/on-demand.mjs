@@ -4,15 +4,28 @@
 /** Nothing in a chunk may be exported by an entry, or used while the runtime's own file runs. */
 const CHUNKS = {
   reports: [
-    'binding/(issues|rule-problems|suggest)',
-    'report/(explain|table|text)',
+    'binding/(issues|report-masking|rule-problems|suggest)',
+    'report/(explain|issue-layout|table|text)',
     'secrets/(mask|scrub)',
   ],
-  formats: ['layers/(expand|json-tree|path-tree|placeholders)', 'loaders/formats/(toml|yaml.*)'],
+  formats: [
+    'layers/(expand|json-tree|path-tree|placeholders)',
+    'loaders/(formats/(toml|yaml.*)|read-directory)',
+  ],
+  structures: ['binding/(quantities|read-list|read-map|read-untyped|secret-file|transform)'],
+  features: [
+    'binding/(freeze|plain-copy)',
+    'store/discover',
+    'nest/(async-options|feature-module|inject-module)',
+  ],
+  ciphers: ['secrets/ciphers'],
   reload: ['store/(apply-changes|file-poller|find-value|vanished|watching)'],
   schemas: ['binding/(apply-schemas|resolve-fields)', 'schema/schema-fields'],
   outline: ['report/(field-defaults|field-rules|outline)'],
 };
+
+const GETTER =
+  /Object\.defineProperty\(exports, ['"]([\w$]+)['"], \{\s+enumerable: true,\s+get: function ?\(\) \{\s+return ([\w$]+);\s+\}\s+\}\);/g;
 
 export const onDemandGroups = Object.entries(CHUNKS).map(([name, paths]) => ({
   name,
@@ -35,6 +48,8 @@ export const loadOnDemand = {
         )
         .replaceAll(new RegExp(`\\b${chunk}\\.`, 'g'), `(${chunk}()).`);
     }
+    // No export is ever reassigned, and a getter for each takes longer to set up.
+    code = code.replace(GETTER, 'exports.$1 = $2;');
     // One character past ASCII has V8 hold and scan the whole file at two bytes a character.
     return code.replace(
       /[^\0-~]/g,

@@ -1,7 +1,7 @@
 // One measurement in a process of its own: node --expose-gc measures.cjs '<job as JSON>'.
 const { writeFileSync } = require('node:fs');
 const contenders = require('./contenders.cjs');
-const { median } = require('./statistics.cjs');
+const { mean, median } = require('./statistics.cjs');
 const { check, defineClass, settingsOf, writeEnvFile } = require('./workload.cjs');
 
 const job = JSON.parse(process.argv[2]);
@@ -42,7 +42,7 @@ function heap() {
   return process.memoryUsage().heapUsed;
 }
 
-/** The median time of warm loads, between which the source is rewritten with other values. */
+/** The times of warm loads, between which the source is rewritten with other values. */
 async function repeat({ write = writeVersion, load, verify }) {
   const { rounds } = job;
   const times = [];
@@ -52,12 +52,13 @@ async function repeat({ write = writeVersion, load, verify }) {
     verify(result, round % 2);
     times.push(ms);
   }
-  return median(times.slice(rounds / 2));
+  return times.slice(rounds / 2);
 }
 
 async function timeAndMemory(work) {
   const { load } = work;
-  const ms = await repeat(work);
+  // The mean, as a median would leave out the collections of the smaller input alone.
+  const ms = mean(await repeat(work));
   const before = heap();
   const held = [await load(), await load(), await load(), await load()];
   return { ms, bytes: (heap() - before) / held.length };
@@ -80,6 +81,13 @@ const MEASURES = {
     return { ms, bytes: heap() - before };
   },
 
+  /** What Nest itself keeps of an app with one provider. */
+  async bareApp({ start, Config }) {
+    const before = heap();
+    globalThis.app = await start({ providers: [{ provide: Config, useValue: {} }] });
+    return { bytes: heap() - before };
+  },
+
   async repeated(task) {
     const { load } = await prepare(task);
     const verify = (config, version) => {
@@ -87,7 +95,7 @@ const MEASURES = {
       // @nestjs/config copies the file into the environment, where it would outrank the next file.
       for (const { variable } of settings) delete process.env[variable];
     };
-    return { ms: await repeat({ load, verify }) };
+    return { ms: median(await repeat({ load, verify })) };
   },
 
   keys({ use, Config }) {

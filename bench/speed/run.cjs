@@ -12,7 +12,7 @@ const { serviceLinks } = require('./workload.cjs');
 const { values: flags } = parseArgs({
   options: {
     'no-install': { type: 'boolean' },
-    runs: { type: 'string', default: '15' },
+    runs: { type: 'string', default: '9' },
     only: { type: 'string', default: 'cold,repeated,scaling,reading' },
   },
 });
@@ -80,10 +80,12 @@ const TABLES = {
     }
     heading('Heap kept after 50 keys, kB', ...NAMES, 'classconf in MB');
     for (const [nest, results] of kept) {
+      const [bare] = compare([{ measure: 'bareApp', contender: 'floor', nest }], 3);
+      const bytesOf = (name) => results[name].bytes - bare.bytes;
       row(
         `Nest ${nest}`,
-        ...NAMES.map((name) => (results[name].bytes / 1e3).toFixed(0)),
-        verdict(results.classconf.bytes / 1e6, 1),
+        ...NAMES.map((name) => (bytesOf(name) / 1e3).toFixed(0)),
+        verdict(bytesOf('classconf') / 1e6, 1),
       );
     }
   },
@@ -101,13 +103,14 @@ const TABLES = {
   scaling() {
     heading('Ten times the input', 'Time, ms', 'Ratio', 'Heap kept, kB', 'Ratio');
     for (const [title, ...jobs] of [
+      ['500 and 5,000 keys, cold', { measure: 'cold', keys: 500 }, { measure: 'cold', keys: 5000 }],
       [
-        '500 and 5,000 keys',
+        '500 and 5,000 keys, repeated',
         { measure: 'keys', keys: 500, rounds: 400 },
         { measure: 'keys', keys: 5000, rounds: 40 },
       ],
       [
-        '100 kB and 1 MB of YAML',
+        '100 kB and 1 MB of YAML, repeated',
         { measure: 'yaml', bytes: 1e5, rounds: 40 },
         { measure: 'yaml', bytes: 1e6, rounds: 8 },
       ],

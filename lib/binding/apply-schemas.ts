@@ -2,7 +2,14 @@ import { entriesOf } from '../layers/plain-tree.js';
 import { UNKNOWN } from '../schema/infer-type.js';
 import type { SchemaIssue, SchemaResult } from '../schema/standard-schema.js';
 import { describeThrown } from '../secrets/scrub.js';
-import { BoundField, type BoundSection, fieldsBelow, type Instance, looseField } from './bound.js';
+import {
+  append,
+  BoundField,
+  type BoundSection,
+  fieldsBelow,
+  type Instance,
+  looseField,
+} from './bound.js';
 import { Pending, type Steps } from './steps.js';
 
 /** Has each `fromSchema` class's schema check what was read, and takes its output as the values. */
@@ -57,7 +64,11 @@ function attach(
 ): void {
   const bound = section.fields.find(({ field }) => field.key === path[0]);
   if (!bound) {
-    holder.problems.push({ message: '', custom: issue.message, keys: [...section.keys, ...path] });
+    holder.problems = append(holder.problems, {
+      message: '',
+      custom: issue.message,
+      keys: [...section.keys, ...path],
+    });
     return;
   }
   const keys = path.slice(1);
@@ -76,7 +87,13 @@ function attach(
     });
   } else {
     const match = bound.itemSources?.get(keys[0]) ?? bound.source;
-    bound.problems.push({ message: '', custom: issue.message, keys, value, match });
+    bound.problems = append(bound.problems, {
+      message: '',
+      custom: issue.message,
+      keys,
+      value,
+      match,
+    });
   }
 }
 

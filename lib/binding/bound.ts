@@ -29,21 +29,30 @@ export interface Place {
   readonly levels: readonly string[];
 }
 
+/** Most of a field's lists stay empty or get one item, and an array that has grown is 17 wide. */
+const NONE: readonly never[] = [];
+
+export function append<T>(list: readonly T[], item: T): readonly T[] {
+  if (!list.length) return [item];
+  (list as T[]).push(item);
+  return list;
+}
+
 /** One field of one instance, with the history of its value. */
 export class BoundField implements Place {
   value: unknown;
   /** What set the value; for a list or map, the highest of those that did. */
   source?: Match;
   /** Every place that gave a part of the value. */
-  readonly used: Match[] = [];
-  readonly overridden: Match[] = [];
+  used: readonly Match[] = NONE;
+  overridden: readonly Match[] = NONE;
   /** A place that has the name and was passed over as empty. */
   blank?: Match;
   /** The sources of a list's or map's items. */
   itemSources?: Map<string, Match>;
   /** The instances inside the value. */
-  sections: BoundSection[] = [];
-  problems: Problem[] = [];
+  sections: readonly BoundSection[] = NONE;
+  problems: readonly Problem[] = NONE;
   /** Problems of keys with the wrong shape. They count only if nothing else binds the key. */
   misfits?: (Problem & { readonly match: Match })[];
   /** There is no value to validate. */
@@ -65,7 +74,7 @@ export class BoundField implements Place {
 
   fail(problem?: Problem): undefined {
     this.failed = true;
-    if (problem) this.problems.push(problem);
+    if (problem) this.problems = append(this.problems, problem);
     return undefined;
   }
 }

@@ -30,8 +30,8 @@ const PARSERS: Record<Exclude<ScalarKind, 'string'>, (text: string) => unknown> 
   bigint: (text) => (INTEGER.test(text) ? BigInt(text) : new Refusal('is not an integer')),
   date: parseDate,
   url: parseUrl,
-  duration: parseDuration,
-  bytes: parseByteSize,
+  duration: (text) => parseDuration(text),
+  bytes: (text) => parseByteSize(text),
 };
 
 /** A scalar in the field's type, or a `Refusal`. */

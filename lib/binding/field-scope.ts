@@ -1,10 +1,9 @@
-import { describeMatch, type Match, matchBelow, textOf } from '../layers/match.js';
+import { describeMatch, type Match } from '../layers/match.js';
 import { normalize, variableName } from '../layers/names.js';
-import { byPrecedence } from '../layers/precedence.js';
 import { Scope } from '../layers/scope.js';
-import { SourceError } from '../layers/source-error.js';
-import { type ClassDescription, type FieldName, isScalar } from '../schema/description.js';
-import { isBlank, type Reading } from './reading.js';
+import { type ClassDescription, isScalar } from '../schema/description.js';
+import type { Reading } from './reading.js';
+import { withSecretFile } from './secret-file.js';
 
 /** Ranks each further name of a field below any spelling of the one before. */
 const ALIAS_DISTANCE = 1000;
@@ -63,54 +62,4 @@ function withoutSiblings(
     .filter((other) => other !== name && other.startsWith(name));
   const taken = new Set(longer.flatMap((other) => section.child(other).matches.map((m) => m.node)));
   return new Scope(scope.matches.filter(({ node }) => !taken.has(node)));
-}
-
-function withSecretFile(
-  reading: Reading,
-  scope: Scope,
-  section: Scope,
-  siblings: ClassDescription,
-): Scope {
-  const { bound, context, root } = reading;
-  const pointersOf = ({ lookup, absolute }: FieldName): Match[] => {
-    const last = `${lookup.at(-1)}file`;
-    const found = (absolute ? root : section).at(lookup.slice(0, -1)).child(last).ends;
-    const isField =
-      found.length && !absolute && siblings.fields.some((f) => normalize(f.key) === last);
-    return isField ? [] : found;
-  };
-  const pointers = bound.field.names.flatMap(pointersOf);
-  if (!pointers.length || !context.readFile) return scope;
-
-  for (const { node } of pointers) node.used = true;
-  const hasValue = ({ node }: Match): boolean => node.value != null && !isBlank(node);
-  const direct = new Scope(
-    scope.matches.filter(({ node }) => !pointers.some((p) => p.node === node)),
-  );
-  const pointer = byPrecedence(pointers.filter(hasValue), `${bound.field.key}File`).at(0);
-  const rival = direct.ends.findLast(hasValue);
-  if (!pointer || (rival && rival.rank > pointer.rank)) return direct;
-  if (rival?.rank === pointer.rank) {
-    bound.fail({
-      message: `is set twice: ${describeMatch(rival)} also sets it`,
-      hint: 'keep one of the two',
-      match: pointer,
-    });
-    return direct;
-  }
-
-  const path = textOf(pointer.node);
-  try {
-    if (pointer.node.failed) bound.fail();
-    const content = { key: '', value: bound.failed ? '' : context.readFile(path), secret: true };
-    return direct.merge(new Scope([{ ...matchBelow(pointer, content, true), distance: -1 }]));
-  } catch (error) {
-    if (!(error instanceof SourceError)) throw error;
-    // People put the secret itself into NAME_FILE by mistake.
-    const file = /^\.{0,2}\/[\w.-]+\/[\w./-]+$|^\.\/[\w.-]+$/.test(path)
-      ? `the file ${path}`
-      : 'a file';
-    bound.fail({ message: `is in ${file}, which ${error.message}`, match: pointer });
-    return direct;
-  }
 }

@@ -5,7 +5,7 @@ import type { Scrub } from '../secrets/scrub.js';
 import { type BoundConfig, type BoundField, fieldsBelow, type Problem } from './bound.js';
 import type { ConfigIssue } from './issue.js';
 import { DEFAULT_ORIGIN } from './read-field.js';
-import { isMaskedInReports, shownValue } from './secrecy.js';
+import { isMaskedInReports, shownValue } from './report-masking.js';
 import { closest } from './suggest.js';
 import { type UnusedKey, unusedKeysOf } from './unused-keys.js';
 

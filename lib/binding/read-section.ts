@@ -4,7 +4,7 @@ import type { Scope } from '../layers/scope.js';
 import { describeClass } from '../schema/describe-class.js';
 import type { ClassDescription, ConfigClass, SectionType } from '../schema/description.js';
 import { activeVariants } from '../schema/registry.js';
-import { BoundField, type BoundSection, fieldsBelow, type Instance } from './bound.js';
+import { append, BoundField, type BoundSection, fieldsBelow, type Instance } from './bound.js';
 import { mustBeOneOf } from './convert.js';
 import { fieldScope } from './field-scope.js';
 import { readField } from './read-field.js';
@@ -36,7 +36,7 @@ export const readSection: Reader<SectionType> = (reading, type, slot) => {
   if (!description) return undefined;
   const section = bindFields(reading, description, { ...slot, scope });
   if (mayBeAbsent && isField && !isPresent(section, scope)) return undefined;
-  bound.sections.push(section);
+  bound.sections = append(bound.sections, section);
   return section.instance;
 };
 
@@ -99,9 +99,9 @@ function bindFields(reading: Reading, description: ClassDescription, slot: Slot)
 
   const fields = description.fields.map((field) => {
     const { key, names } = field;
-    const fieldPath = [...path, key];
+    const fieldPath = path.concat(key);
     const main = names.at(0);
-    const fieldLevels = main?.absolute ? main.levels : [...levels, main?.levels[0] ?? key];
+    const fieldLevels = main?.absolute ? main.levels : levels.concat(main?.levels[0] ?? key);
     const isMarked = holder.secret || field.secret === true;
     const isSecret = isMarked || context.isSensitive(fieldPath) || context.isSensitive(fieldLevels);
     const bound = new BoundField(field, fieldPath, fieldLevels, isSecret);

@@ -3,8 +3,9 @@ import { describeMatch, type Match, spellingOf, textOf } from '../layers/match.j
 import { byPrecedence } from '../layers/precedence.js';
 import type { Scope } from '../layers/scope.js';
 import type { FieldType } from '../schema/description.js';
-import { DecryptionError, isEncrypted } from '../secrets/encryption.js';
-import type { BoundField, Instance } from './bound.js';
+import { DecryptionError } from '../secrets/decryption-error.js';
+import { isEncrypted } from '../secrets/encryption.js';
+import { append, type BoundField, type Instance } from './bound.js';
 import type { BindContext } from './context.js';
 
 /** One value to read: a whole field, or an item at `keys` inside it. */
@@ -48,7 +49,7 @@ export class Reading {
 
   override(loser: Match, winner: Match, keys: readonly string[]): void {
     markUsed(loser.node);
-    this.bound.overridden.push(loser);
+    this.bound.overridden = append(this.bound.overridden, loser);
     if (loser.rank < 0 || (!winner.node.children && textOf(loser.node) === textOf(winner.node)))
       return;
     const { warn } = this.context.source;
@@ -66,7 +67,7 @@ export class Reading {
   #use(match: Match, keys: readonly string[]): void {
     const { bound } = this;
     match.node.used = true;
-    bound.used.push(match);
+    bound.used = append(bound.used, match);
     if (!bound.source || match.rank > bound.source.rank) bound.source = match;
     if (keys.length === 1) (bound.itemSources ??= new Map()).set(keys[0], match);
     if (keys.length) bound.secret ||= this.context.isSensitive([...bound.path, ...keys]);

@@ -6,7 +6,7 @@ import { describeThrown } from '../secrets/scrub.js';
 import type { BoundField, Instance, Problem } from './bound.js';
 import { mustBeOneOf } from './convert.js';
 import { argumentsFor } from './rules.js';
-import { isMaskedInReports, shownValue } from './secrecy.js';
+import { isMaskedInReports, shownValue } from './report-masking.js';
 
 const TYPE_RULES = new Set(['isInt', 'isNumber', 'isBoolean', 'isDate', 'isEnum', 'isIn']);
 

@@ -1,15 +1,11 @@
-import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../layers/layer.js';
+import type { TreeNode } from '../layers/layer.js';
 import { MAX_DEPTH } from '../layers/limits.js';
-import { type Match, spellingOf, textOf } from '../layers/match.js';
+import { type Match, textOf } from '../layers/match.js';
 import { entriesOf } from '../layers/plain-tree.js';
 import type { FieldType } from '../schema/description.js';
 import { maskInstance } from '../secrets/instance-mask.js';
-import { displayValue, looksSecret, MASK } from '../secrets/mask.js';
 import type { IsSensitive } from '../secrets/sensitive.js';
 import type { BoundField, BoundSection } from './bound.js';
-
-/** Below this length, a value that is secret only by its name would blank out common words. */
-const SHORTEST_SUSPECT = 6;
 
 /**
  * Spreads secrecy once every field is read: from a source to its field, from a field to others that
@@ -80,46 +76,7 @@ export function maskSection({ instance, fields }: BoundSection): void {
   );
 }
 
-/** Reports go further than instances, and also mask what is only named like a secret. */
-export function isMaskedInReports(
-  bound: BoundField,
-  match = bound.source,
-  keys: readonly string[] = [],
-): boolean {
-  if (bound.secret || match?.node.secret) return true;
-  return [bound.field.key, ...keys, bound.levels.at(-1) ?? '', match ? spellingOf(match) : ''].some(
-    looksSecret,
-  );
-}
-
-export function shownValue(
-  bound: BoundField,
-  value: unknown,
-  match?: Match,
-  keys?: readonly string[],
-): unknown {
-  return value !== undefined && isMaskedInReports(bound, match, keys) ? MASK : displayValue(value);
-}
-
-/** All the text that must not appear in a message that other code wrote. */
-export function knownSecrets(fields: readonly BoundField[], layers: Iterable<Layer>): string[] {
-  const texts = fields.flatMap((bound) => {
-    if (bound.secret) return textsOf(bound);
-    return isMaskedInReports(bound)
-      ? textsOf(bound).filter((t) => t.length >= SHORTEST_SUSPECT)
-      : [];
-  });
-  for (const { root } of layers) {
-    forEachLeaf(root, (node, trail) => {
-      const isSuspect = node.secret ?? looksSecret(spellTrail(trail));
-      if (!isSuspect || node.value == null) return;
-      if (node.secret || textOf(node).length >= SHORTEST_SUSPECT) texts.push(textOf(node));
-    });
-  }
-  return texts;
-}
-
-function textsOf({ used, overridden, value }: BoundField): string[] {
+export function textsOf({ used, overridden, value }: BoundField): string[] {
   const written = [...used, ...overridden].filter(({ node }) => node.value != null);
   return [
     ...written.flatMap(({ node }) => node.text ?? leafTexts(node.value)),

@@ -44,7 +44,7 @@ class Validation {
 
   report(): void {
     for (const [bound, { owner, list }] of this.#failures) {
-      bound.problems.push(...problemsOf(list, bound, owner));
+      bound.problems = bound.problems.concat(problemsOf(list, bound, owner));
     }
   }
 

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { decrypt, DecryptionError, encrypt } from '../secrets/encryption.js';
+import { DecryptionError } from '../secrets/decryption-error.js';
+import { decrypt, encrypt } from '../secrets/encryption.js';
 import { KEY_VARIABLE } from '../store/bind-context.js';
 import { readEnvFiles } from './env-files.js';
 import { EXIT, type Outcome, UsageError } from './protocol.js';

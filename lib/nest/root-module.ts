@@ -28,14 +28,12 @@ export interface OptionsRecipe {
   readonly create: (...injected: never[]) => ConfigModuleOptions | Promise<ConfigModuleOptions>;
 }
 
-/** Always global, so that `inject` and `forFeature` reach the app under `isGlobal: false` too. */
+/** Lets `inject` and `forFeature` reach the app when the classes are not global. */
 class ConfigCoreModule {}
 
 export function rootModule(module: Type, shape: ModuleShape, recipe: OptionsRecipe): DynamicModule {
   const appToken = uniqueToken();
-  const core: DynamicModule = {
-    module: ConfigCoreModule,
-    global: true,
+  const core = {
     imports: recipe.imports ?? [],
     providers: [
       ...(recipe.providers ?? []),
@@ -49,23 +47,32 @@ export function rootModule(module: Type, shape: ModuleShape, recipe: OptionsReci
     ],
     exports: [appToken, APP_CONFIGURATION],
   };
+  const { isGlobal = true } = shape;
+  const base = isGlobal
+    ? core
+    : {
+        imports: [{ ...core, module: ConfigCoreModule, global: true }],
+        providers: [],
+        exports: [],
+      };
 
   // Nest reads the getters when it scans the app, after every class's file has been imported.
   return {
     module,
-    global: shape.isGlobal ?? true,
-    imports: [core],
+    global: isGlobal,
+    imports: base.imports,
     get providers() {
       const { own, others } = classProviders(shape, appToken);
       const provisions = own.map(({ provide, useFactory }): Provision => {
         const config = provide as ConfigClass;
         return { token: config, binding: { config }, factory: useFactory, root: appToken };
       });
-      return [...own, ...others, { provide: PROVISIONS, useValue: (): Provision[] => provisions }];
+      const mark = { provide: PROVISIONS, useValue: (): Provision[] => provisions };
+      return [...base.providers, ...own, ...others, mark];
     },
     get exports() {
       const { own, others } = classProviders(shape, appToken);
-      return [...own, ...others].map(({ provide }) => provide);
+      return [...base.exports, ...[...own, ...others].map(({ provide }) => provide)];
     },
   };
 }

@@ -1,7 +1,7 @@
 import { type BoundConfig, type BoundField, fieldsBelow } from '../binding/bound.js';
 import { asLoaded } from '../binding/convert.js';
 import { provenanceOf, recommendedName, withoutUndefined } from '../binding/issues.js';
-import { isMaskedInReports, shownValue } from '../binding/secrecy.js';
+import { isMaskedInReports, shownValue } from '../binding/report-masking.js';
 import type { Match } from '../layers/match.js';
 import { MASK } from '../secrets/mask.js';
 

@@ -54,13 +54,23 @@ function findStorage(): Storage {
   return (require('class-transformer/esm2015/storage') as StorageModule).defaultMetadataStorage;
 }
 
+/** If nothing has imported the package, no class has its decorators, and a start can skip it. */
+function isNotLoaded(): boolean {
+  // Only Node's own loader is known to list all modules; jest, Bun, Deno and bundles have others.
+  const cache = (module.constructor as { _cache?: Record<string, unknown> } | undefined)?._cache;
+  if (cache?.[module.filename] !== module || process.versions.bun || process.versions.deno)
+    return false;
+  return !Object.keys(cache).some((file) => file.includes('class-transformer'));
+}
+
 /** What the decorators say of each property that has one. */
 export function transformerMetadataOf(
   lineage: readonly ConfigClass[],
 ): Map<string, TransformerMetadata> {
+  const byKey = new Map<string, TransformerMetadata>();
+  if (!found && isNotLoaded()) return byKey;
   const storage = (found ??= findStorage());
   const { _typeMetadatas, _transformMetadatas, _exposeMetadatas, _excludeMetadatas } = storage;
-  const byKey = new Map<string, TransformerMetadata>();
   for (const byClass of [
     _typeMetadatas,
     _transformMetadatas,

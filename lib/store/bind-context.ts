@@ -6,7 +6,8 @@ import type { Scope } from '../layers/scope.js';
 import { SourceError } from '../layers/source-error.js';
 import { trackerOf } from '../loaders/loader.js';
 import { inspectPath, readValue } from '../loaders/read-file.js';
-import { decrypt, DecryptionError } from '../secrets/encryption.js';
+import { DecryptionError } from '../secrets/decryption-error.js';
+import { decrypt } from '../secrets/encryption.js';
 import { sensitiveTest } from '../secrets/sensitive.js';
 import type { LoaderContext } from './options.js';
 

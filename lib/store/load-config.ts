@@ -13,7 +13,7 @@ export function* openSession(
   options: ConfigModuleOptions,
   logger?: ConfigModuleOptions['logger'],
 ): Steps<Session> {
-  yield* discoverClasses(options);
+  if (options.discover) yield* discoverClasses(options);
   const session = new Session(options, logger);
   yield* session.add(planBindings(options));
   return session;

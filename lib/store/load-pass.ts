@@ -3,7 +3,7 @@ import type { BoundConfig, BoundField } from '../binding/bound.js';
 import type { BindContext } from '../binding/context.js';
 import type { ConfigIssue } from '../binding/issue.js';
 import { issuesOf } from '../binding/issues.js';
-import { knownSecrets } from '../binding/secrecy.js';
+import { knownSecrets } from '../binding/report-masking.js';
 import type { Steps } from '../binding/steps.js';
 import { findUnusedKeys, reserveKeys } from '../binding/unused-keys.js';
 import { valuesLayer } from '../binding/values-layer.js';

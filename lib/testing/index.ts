@@ -2,14 +2,14 @@ import { completeClasses, readClass } from '../binding/bind.js';
 import type { BindContext } from '../binding/context.js';
 import { deepFreeze } from '../binding/freeze.js';
 import { issuesOf } from '../binding/issues.js';
-import { knownSecrets } from '../binding/secrecy.js';
+import { knownSecrets } from '../binding/report-masking.js';
 import { findUnusedKeys } from '../binding/unused-keys.js';
 import { type ConfigValues, valuesLayer } from '../binding/values-layer.js';
 import { Scope } from '../layers/scope.js';
 import { ConfigError } from '../report/config-error.js';
 import type { ConfigClass } from '../schema/description.js';
 import { settingsOf } from '../schema/registry.js';
-import { DecryptionError } from '../secrets/encryption.js';
+import { DecryptionError } from '../secrets/decryption-error.js';
 import { scrubber } from '../secrets/scrub.js';
 import { runSync } from '../store/run-steps.js';
 

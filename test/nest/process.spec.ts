@@ -62,18 +62,25 @@ it('is one library to import and require', async () => {
   );
 });
 
-it('loads no parser, no Nest and no crypto that the app does not use, and warns on stderr', async () => {
+it('loads no parser, no Nest and no crypto that the app does not use', async () => {
   const main = `
     const before = new Set(process.moduleLoadList);
     class App { port = 1; }
-    require('classconf/core').loadConfigSync({ providers: [App], loaders: ['.env', 'no.yaml'] });
+    require('classconf/core').loadConfigSync({ providers: [App], });
     const packages = Object.keys(require.cache).map((file) => /node_modules\\/([^/]+)/.exec(file)?.[1]);
     const hasCrypto = process.moduleLoadList.some((name) => !before.has(name) && name.endsWith(' crypto'));
-    console.log([...new Set(packages)].filter(Boolean).sort().join(), hasCrypto);`;
+    const own = Object.keys(require.cache).map((file) => /\\/dist\\/(\\w+)\\.js$/.exec(file)?.[1]);
+    console.log([...new Set([...packages, ...own])].filter(Boolean).sort().join(), hasCrypto);`;
   expect(
     await runNode(['main.cjs'], { cwd: project({ 'main.cjs': main, '.env': 'PORT=2' }) }),
   ).toMatchObject({
-    stdout: 'class-transformer,dotenv,reflect-metadata false\n',
-    stderr: expect.stringMatching(/^classconf: no.yaml does not exist/),
+    stdout: 'class-transformer,core,dotenv,reflect-metadata,runtime false\n',
+    stderr: '',
   });
+});
+
+it('warns on stderr without Nest', async () => {
+  const main = "require('classconf/core').loadConfigSync({ loaders: ['no.yaml'] });";
+  const { stderr } = await runNode(['main.cjs'], { cwd: project({ 'main.cjs': main }) });
+  expect(stderr).toMatch(/^classconf: no.yaml does not exist/);
 });

@@ -27,7 +27,7 @@ const PARSERS: Record<Format, (text: string, options: ParseOptions) => TreeNode>
   dotenv: (text, { warn, variables }) => parseDotenv(text, warn, variables),
   json: (text, { warn }) => (isBlankJson(text) ? { key: '' } : jsonTree(text, warn)),
   yaml: (text, { warn }) => parseYaml(text, warn),
-  toml: parseToml,
+  toml: (text) => parseToml(text),
 };
 
 const LOOKALIKES = [

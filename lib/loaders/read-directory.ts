@@ -1,0 +1,68 @@
+import { readdirSync, type Stats } from 'node:fs';
+import { join } from 'node:path';
+import { checkDepth } from '../layers/limits.js';
+import type { PathEntry } from '../layers/path-tree.js';
+import { SourceError } from '../layers/source-error.js';
+import type { DirectoryLoaderOptions } from './directory.js';
+import { type SourceContext, trackerOf } from './loader.js';
+import type { LocatedPath } from './locate-path.js';
+import { inspectPath, readValue, unreadable } from './read-file.js';
+
+const MOST_ATTEMPTS = 5;
+
+/** Reads again if Kubernetes swapped `..data` meanwhile, so that no two versions are mixed. */
+export function readOneVersion(
+  directory: LocatedPath,
+  options: DirectoryLoaderOptions,
+  context: SourceContext,
+): PathEntry[] {
+  const version = (): number | undefined => inspectPath(join(directory.path, '..data'))?.ino;
+  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    const before = version();
+    const entries = readDirectory(directory, options, context);
+    if (version() === before) return entries;
+  }
+  throw new SourceError('kept changing while it was read');
+}
+
+function readDirectory(
+  directory: LocatedPath,
+  { secret = true, encoding }: DirectoryLoaderOptions,
+  context: SourceContext,
+): PathEntry[] {
+  if (!directory.stats.isDirectory()) throw new SourceError('is not a directory');
+  const entries: PathEntry[] = [];
+
+  function walk(keys: string[], ancestors: Stats[]): void {
+    checkDepth(keys.length);
+    for (const name of listNames(join(directory.path, ...keys))) {
+      const path = [...keys, name];
+      const file = join(directory.path, ...path);
+      const entry = { path, label: path.join('/'), secret };
+      let stats: Stats | undefined;
+      try {
+        stats = inspectPath(file, trackerOf(context));
+        if (!stats) throw new SourceError('is a symbolic link to nothing');
+        if (stats.isFile()) entries.push({ ...entry, value: readValue(file, stats, encoding) });
+      } catch (error) {
+        // A keystore beside the settings must not stop an app that never asks for it.
+        entries.push({ ...entry, value: '', problem: (error as SourceError).message });
+      }
+      if (!stats?.isDirectory()) continue;
+      const { ino, dev } = stats;
+      const isLoop = ancestors.some((ancestor) => ancestor.ino === ino && ancestor.dev === dev);
+      if (!isLoop) walk(path, [...ancestors, stats]);
+    }
+  }
+
+  walk([], [directory.stats]);
+  return entries;
+}
+
+function listNames(path: string): string[] {
+  try {
+    return readdirSync(path).filter((name) => !name.startsWith('.'));
+  } catch (error) {
+    throw unreadable(error);
+  }
+}
