@@ -74,7 +74,7 @@ it('loads no parser, no Nest and no crypto that the app does not use', async () 
   expect(
     await runNode(['main.cjs'], { cwd: project({ 'main.cjs': main, '.env': 'PORT=2' }) }),
   ).toMatchObject({
-    stdout: 'class-transformer,core,dotenv,reflect-metadata,runtime false\n',
+    stdout: 'core,dotenv,reflect-metadata,runtime false\n',
     stderr: '',
   });
 });
