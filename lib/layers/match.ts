@@ -36,7 +36,7 @@ export function advance(match: Match, rest: string, joiner: Match['joiner']): Ma
 }
 
 /** The match that the source itself holds, as opposed to a part of its value. */
-export function hostOf(match: Match): Match {
+function hostOf(match: Match): Match {
   let host = match;
   while (host.embedded && host.parent) host = host.parent;
   return host;

@@ -43,7 +43,7 @@ export function* fetchSources(sources: readonly Source[], context: LoaderContext
   return fetched;
 }
 
-export function sourceIssue(error: unknown, name: string, scrub: Scrub): ConfigIssue {
+function sourceIssue(error: unknown, name: string, scrub: Scrub): ConfigIssue {
   if (!(error instanceof SourceError)) {
     return { origin: name, message: `failed: ${scrub(describeThrown(error))}` };
   }
