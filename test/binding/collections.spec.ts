@@ -188,6 +188,17 @@ describe('nested classes', () => {
     }
   });
 
+  it('are required, alone or in a list, through @ValidateNested and @Type', async () => {
+    class Classic {
+      @ValidateNested() @Type(() => Server) main: Server;
+      @ValidateNested({ each: true }) @Type(() => Server) others: Server[];
+    }
+    expect(summary(await failure(Classic, { env: { OTHERS__0__PORT: '1' } }))).toEqual([
+      'main.host is not set',
+      'others.0.host is not set',
+    ]);
+  });
+
   it('leave an optional one undefined until one of its fields is set', async () => {
     const env = { MAIN__HOST: 'a', BACKUP_SERVICE_HOST: 'x', BACKUP__HOST: '' };
     expect((await bind(Sections, { env })).backup).toBeUndefined();

@@ -237,6 +237,13 @@ describe('empty text', () => {
     });
   });
 
+  it.each(['big', 'date', 'url', 'level', 'duration', 'size'] as const)(
+    'is not set for %s',
+    async (field) => {
+      expect((await bind(All, { env: { [field]: '' } }))[field]).toBeUndefined();
+    },
+  );
+
   it('is named when it leaves a required field unset', async () => {
     class Required {
       @IsInt() port: number;

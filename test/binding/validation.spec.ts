@@ -211,6 +211,12 @@ describe('@IsRequiredInEnv', () => {
     @IsUrl() declare dsn?: string;
   }
 
+  it('counts empty text as missing, under any active profile', async () => {
+    expect(
+      summary(await failure(Base, { profile: ['production', 'local'], env: { DSN: '' } })),
+    ).toEqual(['dsn is not set, and is required when the profile is "production"']);
+  });
+
   it('follows the profile or the variable, also in a subclass', async () => {
     expect((await bind(Child, { env: { REGION: 'us' } })).dsn).toBeUndefined();
     expect(summary(await failure(Child, { env: { NODE_ENV: 'production' } }))).toEqual([

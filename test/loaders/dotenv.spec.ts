@@ -1,5 +1,5 @@
 import { expect, it } from '@jest/globals';
-import { dotenvLoader } from 'classconf/core';
+import { ConfigKey, Configuration, dotenvLoader } from 'classconf/core';
 import { parse } from 'dotenv';
 import fc from 'fast-check';
 import { bind, load } from '../support/load.js';
@@ -52,6 +52,15 @@ it('takes a prefix', async () => {
     a: '1',
     b: 'unset',
   });
+});
+
+it('takes a separator and jsonParse', async () => {
+  @Configuration('app')
+  class Untyped {
+    @ConfigKey() value;
+  }
+  const loaders = [dotenvLoader('.env', { separator: '--', jsonParse: false })];
+  expect((await bind(Untyped, { files: { '.env': 'APP--VALUE=5' }, loaders })).value).toBe('5');
 });
 
 it("gives the values of dotenv's default parser", async () => {

@@ -1,6 +1,13 @@
 import { expect, it } from '@jest/globals';
 import { IsInt } from 'class-validator';
-import { dotenvLoader, encrypt, processEnvLoader, yamlFileLoader } from 'classconf/core';
+import {
+  dotenvLoader,
+  encrypt,
+  jsonFileLoader,
+  processEnvLoader,
+  tomlFileLoader,
+  yamlFileLoader,
+} from 'classconf/core';
 import { bind, failure } from '../support/load.js';
 
 class App {
@@ -40,6 +47,14 @@ it('sees the winning value of another key, and converts the result', async () =>
     text: 'high:0042 /h',
     port: 42,
   });
+});
+
+it.each([
+  [jsonFileLoader, '{"text": "<${A}>", "port": "${B:-2}"}'],
+  [tomlFileLoader, 'text = "<${A}>"\nport = "${B:-2}"'],
+])('expands after parsing in %p', async (loader, a) => {
+  const setup = { files: { a }, env: { A: '"\n' }, loaders: [loader('a', { expand: true })] };
+  expect(await bind(App, setup)).toEqual({ text: '<"\n>', port: 2 });
 });
 
 it('lets two files build on one name', async () => {

@@ -159,6 +159,29 @@ describe('forFeatureAsync', () => {
     expect(app.get(Queue)).toEqual({ host: 'found', size: 8, name: 'jobs' });
   });
 
+  it('serves one class under two names', async () => {
+    @Injectable()
+    class Uses {
+      constructor(
+        @InjectConfig('one') readonly one: Db,
+        @InjectConfig('two') readonly two: Db,
+      ) {}
+    }
+    const features = ['one', 'two'].map((name) =>
+      ConfigModule.forFeatureAsync({
+        config: Db,
+        name,
+        prefix: name,
+        useFactory: () => ({ host: name }),
+      }),
+    );
+    const app = await startApp({
+      imports: [register({ env: { TWO_PORT: '2' } }), ...features],
+      providers: [Uses],
+    });
+    expect(app.get(Uses)).toEqual({ one: { host: 'one', port: 1 }, two: { host: 'two', port: 2 } });
+  });
+
   it('validates them', async () => {
     const feature = ConfigModule.forFeatureAsync({
       config: Queue,

@@ -101,6 +101,18 @@ it("reaches a feature's class, by name too, and waits for an async one", async (
   expect([app.get('options').host, app.get('named')]).toEqual(['late', 'r']);
 });
 
+it("passes on imports, through which the module sees a feature's class", async () => {
+  const inject = (prefix: string) =>
+    ConfigModule.inject(Db, Driver, {
+      name: prefix,
+      imports: [ConfigModule.forFeature([{ config: Db, prefix }])],
+    });
+  const app = await startApp({
+    imports: [register({ env: { A_HOST: 'one', B_HOST: 'two' } }, []), inject('a'), inject('b')],
+  });
+  expect([app.get('a').host, app.get('b').host]).toEqual(['one', 'two']);
+});
+
 it('feeds the real JWT and TypeORM modules', async () => {
   class Jwt {
     @Secret() secret = '';

@@ -192,6 +192,23 @@ describe('registerAsync', () => {
     expect([app.get(Service).db.port, app.get(Mail).host]).toEqual([9, 'h']);
   });
 
+  it('takes isGlobal and autoload beside the factory', async () => {
+    const module = ConfigModule.registerAsync({
+      isGlobal: false,
+      autoload: false,
+      providers: [Db],
+      useFactory: () => ({ loaders: [() => ({ db: { port: 9 } })] }),
+    });
+    const { db, store } = (await startApp({ imports: [module], providers: [Service] })).get(
+      Service,
+    );
+    expect([db.port, store.explain().map(({ path }) => path)]).toEqual([
+      9,
+      ['db.port', 'db.pool.size'],
+    ]);
+    await expect(startApp({ imports: [module, Feature] })).rejects.toThrow("Nest can't resolve");
+  });
+
   it('refuses no factory, and options that come too late', async () => {
     expect(() => ConfigModule.registerAsync({})).toThrow(
       'needs useFactory, useClass or useExisting',
@@ -199,4 +216,36 @@ describe('registerAsync', () => {
     const late = ConfigModule.registerAsync({ useFactory: () => ({ env: {}, providers: [Mail] }) });
     await expect(startApp({ imports: [late] })).rejects.toThrow('too late to set "providers"');
   });
+});
+
+it('imports the classes of a webpack context before it provides them', async () => {
+  let Found: new () => object;
+  const context = Object.assign(
+    (id: string) => {
+      @Configuration('found')
+      class Discovered {
+        id = id;
+        port = 0;
+      }
+      Found = Discovered;
+    },
+    { keys: () => ['./found.config.ts'] },
+  );
+  const module = register({ discover: context, env: { FOUND_PORT: '1' } });
+  expect(module).toBeInstanceOf(Promise);
+  const app = await startApp({ imports: [module] });
+  expect(app.get(Found)).toEqual({ id: './found.config.ts', port: 1 });
+});
+
+it('reloads an injected nested class in place', async () => {
+  const env = { DB_POOL_SIZE: '2' };
+  const { pool, store } = (await startApp({ imports: [register({ env }), Feature] })).get(Service);
+  env.DB_POOL_SIZE = '3';
+  expect([await store.reload(), pool.size]).toEqual([{ changed: ['db.pool.size'] }, 3]);
+});
+
+it('calls onError once with the error that stops the app', async () => {
+  const seen = [];
+  const module = register({ env: { DB_PORT: 'x' }, onError: (error) => seen.push(error) });
+  expect(seen).toEqual([await rejection(startApp({ imports: [module, Feature] }))]);
 });

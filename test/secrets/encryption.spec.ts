@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { IsInt, IsString } from 'class-validator';
-import { decrypt, encrypt } from 'classconf/core';
+import { decrypt, directoryLoader, encrypt, Secret } from 'classconf/core';
 import { createDecipheriv } from 'node:crypto';
 import { bind, failure, load } from '../support/load.js';
 
@@ -80,6 +80,20 @@ describe('binding', () => {
       raw: 'r',
     });
     expect(new Set(Object.values(JSON.parse(JSON.stringify(config))))).toEqual(new Set(['******']));
+  });
+
+  it('decrypts from a directory, a NAME_FILE and a function, under rotated keys', async () => {
+    class Rotated {
+      mounted = '';
+      @Secret() filed = '';
+      coded = '';
+    }
+    const config = await bind(Rotated, {
+      files: { 'run/mounted': `${sealed('m')}\n`, file: `${encrypt('f', OTHER_KEY)}\n` },
+      loaders: [directoryLoader('run'), () => ({ FILED_FILE: 'file', coded: sealed('c') })],
+      encryptionKey: [OTHER_KEY, KEY],
+    });
+    expect({ ...config }).toEqual({ mounted: 'm', filed: 'f', coded: 'c' });
   });
 
   it('finds the key in .env, and needs none for a value that is overridden', async () => {

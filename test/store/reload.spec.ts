@@ -141,6 +141,19 @@ it('leaves a frozen class as it is, and warns', async () => {
   expect(warnings).toEqual(['Other is frozen; a restart is needed to change port']);
 });
 
+it('changes the other classes beside a frozen one', async () => {
+  @Configuration('fixed', { freeze: true })
+  class Fixed extends Other {}
+  const env = { PORT: '1', FIXED_PORT: '1' };
+  const { config, store } = await load(Other, { env, providers: [Fixed, Other] });
+  Object.assign(env, { PORT: '2', FIXED_PORT: '2' });
+  expect([await store.reload(), config.port, store.get(Fixed).port]).toEqual([
+    { changed: ['port'] },
+    2,
+    1,
+  ]);
+});
+
 it('refuses a file that is gone or emptied, but follows a key that is removed', async () => {
   const { config, store, cwd } = await load(Db, { files: { '.env': 'DB_TAGS=b\nDB_HOST=file' } });
   writeFiles(cwd, { '.env': '' });

@@ -3,7 +3,10 @@ import { IsInt, IsString, ValidateBy } from 'class-validator';
 import {
   Configuration,
   Default,
+  dotenvLoader,
   Duration,
+  encrypt,
+  IsRequiredInEnv,
   loadConfig,
   loadConfigSync,
   Nested,
@@ -16,7 +19,7 @@ import express from 'express';
 import fastify from 'fastify';
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
-import { bind, isolated, load } from '../support/load.js';
+import { bind, failure, isolated, load } from '../support/load.js';
 
 class Tls {
   enabled = false;
@@ -124,6 +127,26 @@ it('never writes process.env, and reads it by default', async () => {
   });
   expect([config.port, config.tls.enabled, { ...process.env }]).toEqual([99, true, before]);
   delete process.env.SERVER__PORT;
+});
+
+it('reads nothing from process.env when env replaces it', async () => {
+  const key = 'k'.repeat(32);
+  class Sealed {
+    text = '';
+    @IsRequiredInEnv('x', 'OUTSIDE') byVariable?: string;
+    @IsRequiredInEnv('production') byProfile?: string;
+  }
+  const real = process.env;
+  process.env = { ...real, OUTSIDE: 'x', NODE_ENV: 'production', CONFIG_ENCRYPTION_KEY: key };
+  const { issues } = await failure(Sealed, {
+    files: { '.env': `A=\${OUTSIDE}\nTEXT=${encrypt('t', key)}` },
+    loaders: ['${OUTSIDE}.env', dotenvLoader('.env', { expand: true })],
+  }).finally(() => (process.env = real));
+  expect(issues.map(({ message }) => message)).toEqual([
+    'needs ${OUTSIDE}, which is not set',
+    'refers to ${OUTSIDE}, which is not set',
+    'is encrypted, and there is no key',
+  ]);
 });
 
 describe('createTestConfig', () => {
