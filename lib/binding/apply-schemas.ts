@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { entriesOf } from '../layers/plain-tree.js';
 import { UNKNOWN } from '../schema/infer-type.js';
 import type { SchemaIssue, SchemaResult } from '../schema/standard-schema.js';
@@ -115,6 +116,7 @@ function adopt(section: BoundSection, output: Instance): void {
       bound.secret ||= fieldsBelow(bound).some(({ secret }) => secret);
       bound.sections = [];
     }
+    bound.derived ||= !bound.sections.length && !isDeepStrictEqual(bound.value, output[key]);
     instance[key] = bound.value = output[key];
     for (const inner of bound.sections) {
       inner.instance = inner.keys.reduce(itemOf, bound.value) as Instance;
@@ -130,6 +132,7 @@ function adopt(section: BoundSection, output: Instance): void {
       [...path, key],
       hasSecret,
     );
+    added.derived = true;
     instance[key] = added.value = value;
     fields.push(added);
   }

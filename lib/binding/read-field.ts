@@ -5,7 +5,7 @@ import { Scope } from '../layers/scope.js';
 import { SourceError } from '../layers/source-error.js';
 import { activeTransformers } from '../schema/class-transformer.js';
 import { type FieldDescription, sectionWithin } from '../schema/description.js';
-import { isEncrypted } from '../secrets/encryption.js';
+import { holdsEncrypted } from '../secrets/encryption.js';
 import { describeThrown } from '../secrets/scrub.js';
 import type { Reading, Slot } from './reading.js';
 import { readAsLoaded, readTransformed } from './transform.js';
@@ -34,7 +34,7 @@ export function readField(
   const { field } = bound;
   try {
     const declared = isGiven ? undefined : declaredDefault(field, context.source);
-    const fallback = declared ?? (isEncrypted(initial) ? { value: initial } : undefined);
+    const fallback = declared ?? (holdsEncrypted(initial) ? { value: initial } : undefined);
     // An outer default outranks an inner one.
     const lowest = fallback && codeMatch(DEFAULT_ORIGIN, fallback.value, -1 - bound.path.length);
     const slot: Slot = {

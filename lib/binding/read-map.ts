@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { advance, describeMatch, type Match, matchBelow } from '../layers/match.js';
 import { normalize } from '../layers/names.js';
 import { entriesOf } from '../layers/plain-tree.js';
@@ -7,9 +8,12 @@ import { typeOfValue } from '../schema/infer-type.js';
 import { markUsed, type Reader } from './reading.js';
 import { openStructure } from './structure.js';
 
+/** What follows a service's name in the variables that Kubernetes sets for it. */
+const SERVICE_LINK = /^(SERVICE_(HOST|PORT)|PORT_\d+_(TCP|UDP|SCTP))(_|$)/;
+
 interface Entry {
   key: string;
-  /** Only variables have spelled the key, and they cannot spell everything. */
+  /** Only flat names such as variables have spelled the key, and they cannot spell everything. */
   isLoose: boolean;
   readonly base?: unknown;
   readonly matches: Match[];
@@ -42,8 +46,17 @@ export const readMap: Reader<MapType> = (reading, type, slot) => {
     const value = reading.read(reading, item, { scope: new Scope(places), base, keys }) ?? base;
     if (value !== undefined) result.set(key, value);
   }
-  return type.asMap ? result : Object.fromEntries(result);
+  return type.asMap ? withKeysLike(slot.base, result) : Object.fromEntries(result);
 };
+
+/** A `Map` whose default has numbers for keys gets numbers from the sources too. */
+function withKeysLike(base: unknown, map: Map<string, unknown>): Map<unknown, unknown> {
+  const sample: unknown = types.isMap(base) ? base.keys().next().value : undefined;
+  if (typeof sample !== 'number') return map;
+  return new Map(
+    [...map].map(([key, value]) => [String(Number(key)) === key ? Number(key) : key, value]),
+  );
+}
 
 /** Keys keep their spelling, but `X_TRACE` in a variable is the `X-Trace` of another source. */
 function groupByKey(
@@ -57,17 +70,23 @@ function groupByKey(
   let rank = -Infinity;
   let lower = new Map<string, Entry | undefined>();
   let spelledHere = new Set<string>();
-  const keyed = matches.flatMap((match) => keysIn(match, item));
+  const innerObjects = defaults
+    .filter(([, value]) => entriesOf(value))
+    .map(([key]) => normalize(key));
+  const keyed = matches.flatMap((match) => keysIn(match, item, innerObjects));
+  // The default of an untyped object names its fields, and a field answers to any spelling.
+  const fields = new Set(item.kind === 'unknown' ? entries.values() : []);
 
-  for (const [key, match] of keyed) {
+  for (const [key, match, isFlat] of keyed) {
     if (match.rank !== rank) {
       rank = match.rank;
       lower = indexByNormalized(entries.values());
       spelledHere = new Set(keyed.filter(([, other]) => other.rank === rank).map(([name]) => name));
     }
-    const isLoose = match.layer.traits.variables !== undefined && !match.embedded;
+    const isLoose = isFlat && !match.embedded;
     const alike = lower.get(normalize(key));
-    const folds = alike && (isLoose || (alike.isLoose && !spelledHere.has(alike.key)));
+    const folds =
+      alike && (isLoose || ((alike.isLoose || fields.has(alike)) && !spelledHere.has(alike.key)));
     const entry = entries.get(key) ?? (folds ? alike : { key, isLoose, matches: [] });
     if (entry.isLoose && !isLoose) Object.assign(entry, { key, isLoose });
     entry.matches.push(match);
@@ -86,28 +105,37 @@ function indexByNormalized(entries: Iterable<Entry>): Map<string, Entry | undefi
   return index;
 }
 
-function keysIn(match: Match, item: FieldType): [string, Match][] {
+type Keyed = [key: string, Match, isFlat: boolean];
+
+function keysIn(match: Match, item: FieldType, innerObjects: readonly string[]): Keyed[] {
   const { rest, node } = match;
-  if (!rest) return (node.children ?? []).map((child) => [child.key, matchBelow(match, child)]);
+  if (!rest)
+    return (node.children ?? []).map((child) => [child.key, matchBelow(match, child), false]);
+  if (match.joiner === '_' && match.layer.traits.kind === 'environment' && SERVICE_LINK.test(rest))
+    return [];
   const joiner = match.joiner === '.' ? '.' : '__';
+  const isFlat = joiner !== '.' || match.layer.traits.variables !== undefined;
   const end = isScalar(item) ? -1 : rest.indexOf(joiner, 1);
   if (end > 0 && end + joiner.length < rest.length) {
-    return [[rest.slice(0, end), advance(match, rest.slice(end + joiner.length), joiner)]];
+    return [[rest.slice(0, end), advance(match, rest.slice(end + joiner.length), joiner), isFlat]];
   }
-  const looseEnd = item.kind === 'section' ? startOfField(rest, item.describe().fields) : -1;
-  if (looseEnd > 0)
-    return [[rest.slice(0, looseEnd), advance(match, rest.slice(looseEnd + 1), '_')]];
-  return [[rest, advance(match, '', '')]];
+  const looseEnd = isScalar(item) ? -1 : endOfKey(rest, item, innerObjects);
+  if (looseEnd < 1) return [[rest, advance(match, '', ''), isFlat]];
+  return [[rest.slice(0, looseEnd), advance(match, rest.slice(looseEnd + 1), '_'), isFlat]];
 }
 
-/** In `EU_WEST_HOST` the key ends at the first `_` that a field's name follows. */
-function startOfField(rest: string, fields: readonly { key: string; type: FieldType }[]): number {
+/**
+ * In `EU_WEST_HOST` the key ends at the first `_` that a field of the item follows, or that follows
+ * an object of the default.
+ */
+function endOfKey(rest: string, item: FieldType, innerObjects: readonly string[]): number {
+  const fields = item.kind === 'section' ? item.describe().fields : [];
   for (let at = rest.indexOf('_'); at >= 0 && at < 256; at = rest.indexOf('_', at + 1)) {
     const tail = normalize(rest.slice(at));
     const fits = fields.some(({ key, type }) =>
       type.kind === 'section' ? tail.startsWith(normalize(key)) : tail === normalize(key),
     );
-    if (fits) return at;
+    if (fits || innerObjects.includes(normalize(rest.slice(0, at)))) return at;
   }
   return -1;
 }

@@ -1,6 +1,7 @@
 import type { Match } from '../layers/match.js';
+import { entriesOf } from '../layers/plain-tree.js';
 import { Scope } from '../layers/scope.js';
-import type { FieldType } from '../schema/description.js';
+import type { FieldType, UnknownType } from '../schema/description.js';
 import { UNKNOWN } from '../schema/infer-type.js';
 import { asLoaded, guess } from './convert.js';
 import type { Reader, Reading, Slot } from './reading.js';
@@ -9,7 +10,19 @@ const UNTYPED_LIST: FieldType = { kind: 'list', item: UNKNOWN, separator: ',' };
 const UNTYPED_MAP: FieldType = { kind: 'map', item: UNKNOWN };
 
 /** Reads a value whose type nothing tells. The highest source decides its shape. */
-export const readUntyped: Reader<FieldType> = (reading, _, slot) => {
+export const readUntyped: Reader<UnknownType> = (reading, { className }, slot) => {
+  const value = readAnyShape(reading, slot);
+  if (!className || value === undefined || (typeof value === 'object' && !entriesOf(value)))
+    return value;
+  const hint = 'add a @Transform that builds one, or @Nested if it is a section';
+  return reading.bound.fail({
+    message: `cannot be read as a ${className}`,
+    hint,
+    match: reading.bound.source,
+  });
+};
+
+function readAnyShape(reading: Reading, slot: Slot): unknown {
   // `USER_ROLE` must not make an object of a field named `user`.
   const places = slot.scope.matches.filter(({ joiner, node }) => {
     const isNull = node.value == null && !node.children;
@@ -41,7 +54,7 @@ export const readUntyped: Reader<FieldType> = (reading, _, slot) => {
     ...slot,
     scope: new Scope(kept),
   });
-};
+}
 
 function shapeOf(reading: Reading, match: Match): 'scalar' | 'list' | 'map' | 'item' {
   const { rest, node } = match;

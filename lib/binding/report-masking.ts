@@ -1,6 +1,6 @@
 import { forEachLeaf, type Layer, spellTrail } from '../layers/layer.js';
 import { type Match, spellingOf, textOf } from '../layers/match.js';
-import { displayValue, looksSecret, MASK } from '../secrets/mask.js';
+import { displayValue, looksSecret, MASK, namesSecrets } from '../secrets/mask.js';
 import type { BoundField } from './bound.js';
 import { textsOf } from './secrecy.js';
 
@@ -13,7 +13,7 @@ export function isMaskedInReports(
   match = bound.source,
   keys: readonly string[] = [],
 ): boolean {
-  if (bound.secret || match?.node.secret) return true;
+  if (bound.secret || match?.node.secret || bound.path.some(namesSecrets)) return true;
   return [bound.field.key, ...keys, bound.levels.at(-1) ?? '', match ? spellingOf(match) : ''].some(
     looksSecret,
   );

@@ -81,16 +81,16 @@ function printableArguments(
 ): ValidationArguments {
   const keys = key === undefined ? [] : [key];
   const isHidden = typeof value === 'string' || isMaskedInReports(bound, undefined, keys);
-  const shown = isHidden ? shownValue(bound, value, undefined, keys) : value;
-  return { ...argumentsFor(rule, owner, shown), object: maskedDeeply(owner) };
+  const shown = isHidden ? shownValue(bound, value, undefined, keys) : maskedDeeply(value);
+  return { ...argumentsFor(rule, owner, shown), object: maskedDeeply(owner) as object };
 }
 
-function maskedDeeply(instance: Instance): Instance {
-  const copy = maskedCopy(instance);
-  for (const [key, value] of Object.entries(copy)) {
-    if (isBoundInstance(value)) copy[key] = maskedDeeply(value);
-  }
-  return Object.setPrototypeOf(copy, Object.getPrototypeOf(instance) as object) as Instance;
+function maskedDeeply(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(maskedDeeply);
+  if (!isBoundInstance(value)) return value;
+  const copy = maskedCopy(value);
+  for (const key of Object.keys(copy)) copy[key] = maskedDeeply(copy[key]);
+  return Object.setPrototypeOf(copy, Object.getPrototypeOf(value) as object);
 }
 
 /** Fills in class-validator's tokens in one pass, so that a `$` in a value stays text. */

@@ -5,7 +5,7 @@ import { entriesOf } from '../layers/plain-tree.js';
 import type { FieldType } from '../schema/description.js';
 import { maskInstance } from '../secrets/instance-mask.js';
 import type { IsSensitive } from '../secrets/sensitive.js';
-import type { BoundField, BoundSection } from './bound.js';
+import { type BoundField, type BoundSection, fieldsBelow } from './bound.js';
 
 /**
  * Spreads secrecy once every field is read: from a source to its field, from a field to others that
@@ -34,7 +34,11 @@ export function settleSecrets(fields: readonly BoundField[], isSensitive: IsSens
     for (const { node } of [...bound.used, ...bound.overridden]) node.secret = true;
   });
   fields.forEach((bound) => {
-    bound.secret ||= !bound.sections.length && bound.used.some(isSecret);
+    if (!bound.sections.length) bound.secret ||= bound.used.some(isSecret);
+    // Nobody can tell into which of a section's fields a `@Transform` put a secret.
+    else if (bound.derived && bound.used.some(isSecret)) {
+      for (const inner of fieldsBelow(bound)) inner.secret = true;
+    }
     if (!bound.overridden.length) return;
     for (const match of bound.overridden)
       if (bound.secret || isSecret(match)) match.node.secret = true;

@@ -4,8 +4,9 @@ import { normalize } from '../layers/names.js';
 import { plainTree } from '../layers/plain-tree.js';
 import { Scope } from '../layers/scope.js';
 import type { Transformer } from '../schema/class-transformer.js';
-import { isScalar, sectionWithin } from '../schema/description.js';
+import { type FieldType, hasSecretField, isScalar, sectionWithin } from '../schema/description.js';
 import { UNKNOWN } from '../schema/infer-type.js';
+import { holdsEncrypted } from '../secrets/encryption.js';
 import { describeThrown } from '../secrets/scrub.js';
 import { BoundField, type Instance, looseField } from './bound.js';
 import { asLoaded } from './convert.js';
@@ -22,10 +23,29 @@ export function readAsLoaded(reading: Reading, slot: Slot): unknown {
     const node = match && reading.open(match, slot.keys);
     return node && asLoaded(node);
   }
+  const looser = withoutConversion(type, slot);
   reading.asLoaded = true;
-  const value = reading.read(reading, UNKNOWN, { ...slot, base: undefined });
+  const value = reading.read(reading, looser.type, { ...slot, base: looser.base });
   reading.asLoaded = false;
   return value;
+}
+
+/** Keys still reach a list, map or section by all their names, and patch its default. */
+function withoutConversion(
+  type: FieldType,
+  { scope, base }: Slot,
+): { type: FieldType; base?: unknown } {
+  const top = scope.matches.findLast(
+    ({ rest, node }) => rest || node.children || node.value != null,
+  );
+  const isOneValue = scope.ends.some(({ rank, node }) => rank === top?.rank && node.value != null);
+  if (isOneValue || type.kind === 'unknown' || isScalar(type)) return { type: UNKNOWN };
+  const isList = top?.node.isList ?? /^\d/.test(top?.rest || (top?.node.children?.[0]?.key ?? ''));
+  if (type.kind === 'list')
+    return isList ? { type: { ...type, item: UNKNOWN, asSet: false }, base } : { type: UNKNOWN };
+  if (top?.node.isList || (isList && type.kind === 'section')) return { type: UNKNOWN };
+  const keys = type.kind === 'section' && type.describe().fields.map(({ key }) => [key, undefined]);
+  return { type: { kind: 'map', item: UNKNOWN }, base: keys ? Object.fromEntries(keys) : base };
 }
 
 /** Runs the user's `@Transform`s once, on the value as a source gave it. */
@@ -61,6 +81,7 @@ export function readTransformed(
     }
   } catch (error) {
     const thrown = describeThrown(error);
+    bound.secret ||= hasSecretField(type);
     return bound.fail({
       message: 'was refused by its @Transform',
       thrown,
@@ -80,9 +101,12 @@ export function readTransformed(
   // A transform that only trims must not leave text in a number field, nor JSON in a section.
   const isLeftAsText =
     typeof value === 'string' && isScalar(type) && context.options.implicitConversion !== false;
-  if (!isLeftAsText && !sectionWithin(type)) return value;
-  const scope = new Scope([matchBelow(source, plainTree(value), true)]);
-  return reading.read(reading, type, { ...slot, scope });
+  const isBound = isLeftAsText || sectionWithin(type);
+  if (!isBound && !holdsEncrypted(value)) return value;
+  const result = { ...slot, scope: new Scope([matchBelow(source, plainTree(value), true)]) };
+  return isBound
+    ? reading.read(reading, type, result)
+    : readAsLoaded(reading, { ...result, base: undefined });
 }
 
 /** A `@Transform`'s `obj`: each field's value as loaded, looked up when it is asked for. */

@@ -103,7 +103,7 @@ class Expansion {
     const source = this.#find(name, into, template.rank);
     if (!source) return undefined;
     this.#expand(source);
-    source.used = true;
+    source.known = true;
     if (source.failed) throw new AlreadyReported();
     if (source.problem) throw new SourceError(`refers to \${${name}}, which ${source.problem}`);
 

@@ -19,7 +19,10 @@ export interface TreeNode {
   problem?: string;
   /** Its problem is already in the report. */
   failed?: boolean;
+  /** A field read it. */
   used?: boolean;
+  /** It has a purpose though no field read it: an alias or `${...}` names it, or another class would. */
+  known?: boolean;
 }
 
 /** How a source of variables writes names. */
@@ -63,6 +66,11 @@ export function forEachLeaf(
     if (child.children) forEachLeaf(child, visit, trail);
     trail.pop();
   });
+}
+
+export function markKnown(node: TreeNode): void {
+  node.known = true;
+  node.children?.forEach(markKnown);
 }
 
 /** The dotted name of the last node of a trail. */

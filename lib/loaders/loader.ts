@@ -32,6 +32,8 @@ export interface StoreState {
   readonly files: FileTracker;
   /** A watcher set off the load under way, so it must not keep the process alive. */
   isBackground: boolean;
+  /** The inode of each one-value file that had content when it was last read. */
+  filled?: Map<string, number>;
 }
 
 export const STORE_STATE = Symbol('store state');

@@ -4,7 +4,7 @@ import { checkDepth } from '../layers/limits.js';
 import type { PathEntry } from '../layers/path-tree.js';
 import { SourceError } from '../layers/source-error.js';
 import type { DirectoryLoaderOptions } from './directory.js';
-import { type SourceContext, trackerOf } from './loader.js';
+import { type SourceContext, stateOf, trackerOf } from './loader.js';
 import type { LocatedPath } from './locate-path.js';
 import { inspectPath, readValue, unreadable } from './read-file.js';
 
@@ -43,7 +43,8 @@ function readDirectory(
       try {
         stats = inspectPath(file, trackerOf(context));
         if (!stats) throw new SourceError('is a symbolic link to nothing');
-        if (stats.isFile()) entries.push({ ...entry, value: readValue(file, stats, encoding) });
+        if (stats.isFile())
+          entries.push({ ...entry, value: readValue(file, stats, stateOf(context), encoding) });
       } catch (error) {
         // A keystore beside the settings must not stop an app that never asks for it.
         entries.push({ ...entry, value: '', problem: (error as SourceError).message });

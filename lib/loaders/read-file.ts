@@ -3,6 +3,7 @@ import { MAX_SOURCE_BYTES } from '../layers/limits.js';
 import { SourceError } from '../layers/source-error.js';
 import { decode } from './decode.js';
 import { type FileTracker, fingerprint } from './file-tracker.js';
+import type { StoreState } from './loader.js';
 
 const CHUNK_BYTES = 64 * 1024;
 const CAUSES: Partial<Record<string, string>> = {
@@ -39,8 +40,19 @@ export function readText(path: string, stats: Stats, encoding?: string): string 
 }
 
 /** A file that holds one value. Editors and `echo` add the final line ending. */
-export function readValue(path: string, stats: Stats, encoding?: string): string {
-  return readText(path, stats, encoding).replace(/\r?\n$/, '');
+export function readValue(
+  path: string,
+  stats: Stats,
+  state?: StoreState,
+  encoding?: string,
+): string {
+  const text = readText(path, stats, encoding);
+  if (!text && state?.isBackground && state.filled?.get(path) === stats.ino) {
+    throw new SourceError('has become empty, and may be half written');
+  }
+  if (state && text) (state.filled ??= new Map()).set(path, stats.ino);
+  else state?.filled?.delete(path);
+  return text.replace(/\r?\n$/, '');
 }
 
 /** Counts as it reads, since a pipe or a device has no size. */

@@ -1,7 +1,13 @@
 import type { ModulesContainer } from '@nestjs/core';
 import { ConfigError } from '../report/config-error.js';
 import type { ConfigClass, ConfigToken } from '../schema/description.js';
-import { type Binding, distinctBindings, isSameBinding, rootBinding } from '../store/bindings.js';
+import {
+  type Binding,
+  distinctBindings,
+  isSameBinding,
+  labelOf,
+  rootBinding,
+} from '../store/bindings.js';
 import { ConfigStore, instancesOf } from '../store/config-store.js';
 import type { BoundInstance } from '../store/instances.js';
 import type { ConfigModuleOptions } from '../store/options.js';
@@ -10,6 +16,8 @@ import { Session } from '../store/session.js';
 import { setLatest, takePreload } from './latest.js';
 import { logsStackBesideMessage, nestLogger } from './nest-runtime.js';
 import { type Provision, PROVISIONS } from './tokens.js';
+
+const SLOW_FACTORY_MS = 10_000;
 
 interface Placed extends Provision {
   /** Set if a test's `overrideProvider` replaced it; gives the replacement once it exists. */
@@ -50,6 +58,8 @@ export class AppConfiguration {
     const isDeferred = ({ override, binding }: Placed): boolean =>
       Boolean(override ?? binding.isAsync);
     app.#overridden = planned.filter(({ override }) => override);
+    // A preload knew nothing of this app's features and overrides.
+    session.keepOnly(planned.filter((each) => !isDeferred(each)).map(({ binding }) => binding));
     session.reserve(planned.filter(isDeferred).map(({ binding }) => binding));
     await app.bind(planned.filter((each) => !isDeferred(each)).map(({ binding }) => binding));
     setLatest(app.store);
@@ -98,14 +108,40 @@ export class AppConfiguration {
     return feature ? this.provide(feature) : this.store.get(token);
   }
 
+  /** Throws if the class has several instances, as `inject` cannot tell which module it serves. */
+  refuseAmbiguous(config: ConfigToken): void {
+    const placed = this.#placed().filter(({ token }) => token === config);
+    const roots = placed.filter(({ root }) => root).length;
+    const features = distinctBindings(
+      placed.filter(({ root }) => !root).map(({ binding }) => binding),
+    );
+    if (roots < 2 && features.length < 2) return;
+    throw new Error(
+      `ConfigModule.inject cannot tell which ${config.name} is meant, as several modules bind it; ` +
+        'pass { imports: [thatModule] }, or give each a name in forFeature and inject by name',
+    );
+  }
+
   onApplicationShutdown(): Promise<void> {
     return this.#session.close();
   }
 
+  /** Nest cannot see this wait, so it would not report a cycle through it. */
   #whenBound(binding: Binding): Promise<void> {
-    return new Promise((wake) =>
-      this.#awaited.set(binding, [...(this.#awaited.get(binding) ?? []), wake]),
-    );
+    const cycle =
+      `${labelOf(binding)} is waiting for its forFeatureAsync factory, which must not inject a ` +
+      'request-scoped provider, nor one that needs the class itself';
+    return new Promise((resolve, reject) => {
+      const giveUp = (): void => reject(new Error(cycle));
+      const notice = setTimeout(() => nestLogger().warn(cycle), SLOW_FACTORY_MS).unref();
+      const wake = (): void => {
+        clearTimeout(notice);
+        process.off('beforeExit', giveUp);
+        resolve();
+      };
+      process.once('beforeExit', giveUp);
+      this.#awaited.set(binding, [...(this.#awaited.get(binding) ?? []), wake]);
+    });
   }
 
   #featureFor(token: ConfigToken | string): Binding | undefined {

@@ -30,6 +30,8 @@ export function injectInto(
       optional: true,
     })),
     async useFactory(app?: AppConfiguration, visible?: object): Promise<unknown> {
+      if (typeof config !== 'string' && !(visible && 'imports' in extras))
+        app?.refuseAmbiguous(config);
       const instance = visible ?? (await required(app, 'ConfigModule.inject').lookUp(config));
       if (!map) return instance && plainCopyOfInstance(instance);
       return detach(await map(instance as never), containersOf(instance));

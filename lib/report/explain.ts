@@ -3,6 +3,7 @@ import { asLoaded } from '../binding/convert.js';
 import { provenanceOf, recommendedName, withoutUndefined } from '../binding/issues.js';
 import { isMaskedInReports, shownValue } from '../binding/report-masking.js';
 import type { Match } from '../layers/match.js';
+import { hasSecretField } from '../schema/description.js';
 import { MASK } from '../secrets/mask.js';
 
 /** A value that lost to another source. */
@@ -49,7 +50,10 @@ function overridden(bound: BoundField, match: Match): OverriddenValue {
   const { node } = match;
   const isJson = typeof node.value === 'string' && /^\s*[[{]/.test(node.value);
   // JSON text has keys of its own, and any of them may be a secret.
-  const isMasked = isMaskedInReports(bound) || (isJson && /":/.test(node.value as string));
+  const isMasked =
+    isMaskedInReports(bound) ||
+    hasSecretField(bound.field.type) ||
+    (isJson && /":/.test(node.value as string));
   const value = isMasked ? MASK : shownValue(bound, asLoaded(node), match);
   return withoutUndefined({ ...provenanceOf(match), value: node.children ? undefined : value });
 }

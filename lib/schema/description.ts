@@ -35,11 +35,16 @@ export interface SectionType {
   readonly maybeList?: boolean;
 }
 
+export interface UnknownType {
+  readonly kind: 'unknown';
+  /** The field holds an instance of this class, which only code can supply. */
+  readonly className?: string;
+}
+
 export type ScalarType =
   { readonly kind: ScalarKind } | { readonly kind: 'enum'; readonly values: readonly unknown[] };
 
-export type FieldType =
-  ScalarType | ListType | MapType | SectionType | { readonly kind: 'unknown' };
+export type FieldType = ScalarType | ListType | MapType | SectionType | UnknownType;
 
 /** One name under which sources may set a field. */
 export interface FieldName {
@@ -99,4 +104,12 @@ export function isScalar(type: FieldType): type is ScalarType {
 export function sectionWithin(type: FieldType): SectionType | undefined {
   if (type.kind === 'list' || type.kind === 'map') return sectionWithin(type.item);
   return type.kind === 'section' ? type : undefined;
+}
+
+/** Whether a section within the type marks any field, at any depth, as secret. */
+export function hasSecretField(type: FieldType, seen = new Set<ClassDescription>()): boolean {
+  const section = sectionWithin(type)?.describe();
+  if (!section || seen.has(section)) return false;
+  seen.add(section);
+  return section.fields.some((field) => field.secret || hasSecretField(field.type, seen));
 }

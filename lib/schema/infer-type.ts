@@ -99,10 +99,26 @@ export function inferType(evidence: TypeEvidence, sections: Sections): FieldType
     narrow(declared ?? ofClass(designType), typeOfRules(rules)) ??
     ofClass(instanceClassOf(rules)) ??
     ofClass(classOf(initial)) ??
-    UNKNOWN;
+    undecoratedType(evidence, sections);
   if (type.kind !== 'section') return type;
   const isUntyped = (nameOf(designType) ?? 'Object') === 'Object' && initial === undefined;
   return isUntyped ? { ...type, maybeList: true } : type;
+}
+
+/** A class with no decorators is a section if it only holds data. Text cannot stand for another. */
+function undecoratedType(
+  { designType, initial, rules }: TypeEvidence,
+  sections: Sections,
+): FieldType {
+  const target = (nameOf(designType) ?? 'Object') === 'Object' ? classOf(initial) : designType;
+  if (typeof target !== 'function' || ['Object', 'Function', 'Symbol'].includes(target.name))
+    return UNKNOWN;
+  const values =
+    initial instanceof target && target.length === 0 ? Object.values(initial as object) : [];
+  const isData =
+    values.length > 0 && values.every((value) => value == null || typeOfValue(value) !== UNKNOWN);
+  if (isData || rules.some(isNested)) return sections.typeOf(() => target as ConfigClass);
+  return { kind: 'unknown', className: target.name };
 }
 
 /** An enum is a string or a number to the compiler; only its validator knows the values. */

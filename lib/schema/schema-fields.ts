@@ -14,6 +14,7 @@ type JsonSchema = {
   readonly oneOf?: JsonSchema[];
   readonly allOf?: JsonSchema[];
   readonly items?: JsonSchema;
+  readonly prefixItems?: JsonSchema[];
   readonly properties?: Record<string, JsonSchema>;
   readonly additionalProperties?: JsonSchema | boolean;
   readonly required?: string[];
@@ -38,14 +39,27 @@ function nativeType(type: string): Pick<JsonSchema, 'nativeType'> | undefined {
   return type === 'date' || type === 'bigint' ? { nativeType: type } : undefined;
 }
 
+interface ZodSchema {
+  readonly _zod: { readonly def: { type: string; out?: ZodSchema; valueType?: ZodSchema } };
+  meta?(): { secret?: boolean } | undefined;
+}
+
+/** What Zod knows of a schema and leaves out of its JSON Schema. */
+function beyondJson({ _zod: { def } }: ZodSchema): JsonSchema | undefined {
+  if (def.out?.meta?.()?.secret) return { secret: true };
+  if (def.type !== 'set') return nativeType(def.type);
+  return {
+    nativeType: 'set',
+    items: { nativeType: def.valueType?._zod.def.type, ...def.valueType?.meta?.() },
+  };
+}
+
 /** By default these libraries throw at a date, a bigint or a custom check. */
 const LIBRARY_OPTIONS: Partial<Record<string, Record<string, unknown>>> = {
   zod: {
     unrepresentable: 'any',
-    override: (at: {
-      zodSchema: { _zod: { def: { type: string } } };
-      jsonSchema: object;
-    }): unknown => Object.assign(at.jsonSchema, nativeType(at.zodSchema._zod.def.type)),
+    override: (at: { zodSchema: ZodSchema; jsonSchema: object }): unknown =>
+      Object.assign(at.jsonSchema, beyondJson(at.zodSchema)),
   },
   valibot: {
     errorMode: 'ignore',
@@ -98,7 +112,7 @@ class SchemaReader {
         defaults: own.defaults ?? [],
         requirements: own.requirements ?? [],
         initial: schema.default,
-        secret: own.secret ?? schema.secret ?? schema.writeOnly,
+        secret: own.secret ?? this.#isSecret(property),
         description: own.description ?? schema.description,
         resolver: own.resolver,
         jsonSchema: schema,
@@ -138,6 +152,26 @@ class SchemaReader {
     return { ...rest, type, properties, required };
   }
 
+  /** A list or map is masked whole if its items are secret. A section masks its own fields. */
+  #isSecret(given: JsonSchema | boolean | undefined, seen = new Set<object>()): boolean {
+    if (typeof given !== 'object' || seen.has(given)) return false;
+    seen.add(given);
+    const {
+      secret,
+      writeOnly,
+      items,
+      prefixItems = [],
+      additionalProperties,
+    } = this.simplify(given);
+    const parts = [
+      items,
+      additionalProperties,
+      ...prefixItems,
+      ...(given.anyOf ?? given.oneOf ?? []),
+    ];
+    return secret ?? writeOnly ?? parts.some((part) => this.#isSecret(part, seen));
+  }
+
   #type(given: JsonSchema | boolean | undefined): FieldType {
     if (typeof given !== 'object' || this.#typing.has(given)) return UNKNOWN;
     this.#typing.add(given);
@@ -151,7 +185,10 @@ class SchemaReader {
     if (values) return { kind: 'enum', values: values.filter((value) => value !== null) };
     const [type, ...others] = [schema.nativeType ?? schema.type].flat().filter((t) => t !== 'null');
     if (others.length) return UNKNOWN;
-    if (type === 'array') return { kind: 'list', item: this.#type(schema.items), separator: ',' };
+    if (type === 'array' || type === 'set') {
+      const item = this.#type(schema.prefixItems ? { anyOf: schema.prefixItems } : schema.items);
+      return { kind: 'list', item, separator: ',', asSet: type === 'set' };
+    }
     const { properties } = schema;
     if (properties) return { kind: 'section', describe: () => this.#section(properties, schema) };
     if (type === 'object') return { kind: 'map', item: this.#type(schema.additionalProperties) };

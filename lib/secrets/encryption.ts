@@ -1,7 +1,15 @@
+import { MAX_DEPTH } from '../layers/limits.js';
+import { entriesOf } from '../layers/plain-tree.js';
 import { type EncryptionKey, seal, unseal } from './ciphers.js';
 
 export function isEncrypted(value: unknown): value is string {
   return typeof value === 'string' && value.trimStart().startsWith('ENC(');
+}
+
+/** Whether a value is encrypted, or is a list or map with an encrypted item. */
+export function holdsEncrypted(value: unknown, depth = 0): boolean {
+  const entries = depth < MAX_DEPTH ? entriesOf(value) : undefined;
+  return entries?.some(([, item]) => holdsEncrypted(item, depth + 1)) ?? isEncrypted(value);
 }
 
 /**

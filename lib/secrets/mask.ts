@@ -5,25 +5,44 @@ import { entriesOf } from '../layers/plain-tree.js';
 
 export const MASK = '******';
 
-const SECRET_ANYWHERE = /passw(or)?d|passphrase|secret|credential/;
-const SECRET_ENDING = /(^|_)(KEYS?|PASS|SALT|AUTHORIZATION)$|(TOKEN|APIKEY|PRIVATEKEY)S?$|_PWD$/;
+const SECRET_ANYWHERE =
+  /passw(or)?d|passphrase|secret|credential|(api|private|access|signing|encryption|master)key/;
+const SECRET_WORD =
+  /(^|_)(KEYS?|PASS|PWD|SALT|AUTHORIZATION)_?\d*$|TOKENS?(\d|$|_(?!TTL|EXPIR|LIFE|UR[LI]|TYPE|L(IMIT|ENGTH)|HEADER|ENDPOINT))/;
 /** Reaches to the last `@`, because people leave `@`, `/` and `#` in passwords unescaped. */
 const URL_PASSWORD = /(:\/\/[^\s:/]{0,256}:)[^\n]{0,4096}@/g;
-const PARAMETER = /([?&;\s]|^)([\w.-]{1,64})=([^&;\s]+)/g;
+/** A lone name before the host of a web address is a token, as in a Sentry DSN. */
+const URL_TOKEN = /(https?:\/\/)[^\s:/@]{1,256}@/g;
+const GO_DSN_PASSWORD = /^([\w.-]{1,64}:)[^\n]{0,4096}(?=@(tcp|unix)\()/;
+/** A value ends at a space, unless a `;` shows that it is part of a connection string. */
+const PARAMETER = /(?<![^?&;\s])([\w.-]{1,64})( = |=)([^&;=\n]{1,256}(?=;)|[^&;\s]+)/g;
+const JSON_MEMBER = /"([\w.-]{1,64})"(\s{0,8}:\s{0,8})(?:"(?:[^"\\]|\\.){0,4096}"?|[^\s,}]+)/g;
 
 /** Whether a name reads like that of a password, token, secret or key. */
 export function looksSecret(name: string): boolean {
+  // The shell's working directory.
+  if (name === 'PWD') return false;
   return (
-    SECRET_ANYWHERE.test(flatten(name)) || SECRET_ENDING.test(upperSnake(name).replaceAll('.', '_'))
+    SECRET_ANYWHERE.test(flatten(name)) || SECRET_WORD.test(upperSnake(name).replaceAll('.', '_'))
   );
 }
 
-/** Masks the password of a URL, and secret-looking parameters of a URL or connection string. */
+/** Whether a section's name says that all below it is secret: `secrets`, `apiKeys`. */
+export function namesSecrets(section: string): boolean {
+  return /s$/i.test(section) && looksSecret(section);
+}
+
+/** Masks the password of a URL, and secret-looking parts of a connection string or of JSON text. */
 export function maskCredentials(text: string): string {
   return text
     .replace(URL_PASSWORD, `$1${MASK}@`)
-    .replace(PARAMETER, (all, before: string, name: string) =>
-      looksSecret(name) ? `${before}${name}=${MASK}` : all,
+    .replace(URL_TOKEN, `$1${MASK}@`)
+    .replace(GO_DSN_PASSWORD, `$1${MASK}`)
+    .replace(PARAMETER, (all, name: string, equals: string) =>
+      looksSecret(name.toLowerCase()) || looksSecret(name) ? name + equals + MASK : all,
+    )
+    .replace(JSON_MEMBER, (all, name: string, colon: string) =>
+      looksSecret(name) ? `"${name}"${colon}"${MASK}"` : all,
     );
 }
 

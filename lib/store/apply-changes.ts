@@ -19,7 +19,8 @@ function pairOf(live: BoundField, next: BoundField): [BoundSection, BoundSection
 function differs(live: BoundField, next: BoundField): boolean {
   if (live.field.isGetter) return false;
   // An initializer such as `randomUUID()` gives a new value each time, which is no change.
-  const isInitial = ({ source, sections }: BoundField): boolean => !source && !sections.length;
+  const isInitial = ({ source, sections, derived }: BoundField): boolean =>
+    !source && !sections.length && !derived;
   if (isInitial(live) && isInitial(next) && live.value !== undefined) return false;
   return !isDeepStrictEqual(live.value, next.value);
 }

@@ -4,7 +4,7 @@ import { scalarsOf } from '../layers/lookup.js';
 import { textOf } from '../layers/match.js';
 import type { Scope } from '../layers/scope.js';
 import { SourceError } from '../layers/source-error.js';
-import { trackerOf } from '../loaders/loader.js';
+import { stateOf, trackerOf } from '../loaders/loader.js';
 import { inspectPath, readValue } from '../loaders/read-file.js';
 import { DecryptionError } from '../secrets/decryption-error.js';
 import { decrypt } from '../secrets/encryption.js';
@@ -33,7 +33,7 @@ export function createBindContext(context: LoaderContext, root: () => Scope): Bi
       const path = resolve(context.cwd, given);
       const stats = inspectPath(path, trackerOf(context));
       if (!stats) throw new SourceError('does not exist');
-      return readValue(path, stats);
+      return readValue(path, stats, stateOf(context));
     },
   };
 }

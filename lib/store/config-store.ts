@@ -40,8 +40,8 @@ export class ConfigStore {
   value<T = unknown>(path: string): T | undefined;
   value<T>(path: string, fallback: T): T;
   value(path: string, fallback?: unknown): unknown {
-    for (const { bound } of this.#session.entries) {
-      const found = boundValueAt(bound, path);
+    for (const each of this.#instances()) {
+      const found = boundValueAt(each, path);
       if (found) return found.value ?? fallback;
     }
     return this.#session.rawValue(path) ?? fallback;

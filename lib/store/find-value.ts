@@ -1,4 +1,4 @@
-import { type BoundConfig, BoundField, looseField } from '../binding/bound.js';
+import { BoundField, looseField } from '../binding/bound.js';
 import type { BindContext } from '../binding/context.js';
 import { issuesOf } from '../binding/issues.js';
 import { readValue } from '../binding/read-value.js';
@@ -11,24 +11,50 @@ import type { Scope } from '../layers/scope.js';
 import { ConfigError } from '../report/config-error.js';
 import { UNKNOWN } from '../schema/infer-type.js';
 import { isBoundInstance } from '../secrets/instance-mask.js';
+import { prefixOf } from './bindings.js';
+import type { BoundInstance } from './instances.js';
 
-/** What a class has at a path; `undefined` if the path is none of its fields. */
-export function boundValueAt({ root }: BoundConfig, path: string): { value: unknown } | undefined {
+/** What an instance has at a path, in any spelling; `undefined` if the path is none of its fields. */
+export function boundValueAt(
+  { binding, instance }: BoundInstance,
+  path: string,
+): { value: unknown } | undefined {
+  const nested = prefixOf(binding).reduceRight<object>(
+    (inner, level) => ({ [level]: inner }),
+    instance,
+  );
   const levels = splitLevels(path);
-  if (!root.path.every((level, at) => normalize(level) === normalize(levels[at] ?? '')))
-    return undefined;
-  let found: { value: unknown } | undefined = { value: root.value };
-  for (const level of levels.slice(root.path.length)) {
-    const container: unknown = found?.value;
-    const entries: [string, unknown][] = isBoundInstance(container)
-      ? Object.entries(container)
-      : (entriesOf(container) ?? []);
+  const found = descend(nested, levels, instance);
+  // Half a prefix is no value of this class.
+  return found && isAbove(found.value, nested, instance) ? undefined : found;
+}
+
+function isAbove(value: unknown, wrapper: unknown, instance: object): boolean {
+  return (
+    wrapper !== instance &&
+    (wrapper === value || isAbove(value, Object.values(wrapper as object)[0], instance))
+  );
+}
+
+function descend(
+  container: unknown,
+  levels: string[],
+  instance: object,
+): { value: unknown } | undefined {
+  if (!levels.length) return { value: container };
+  const isInstance = container === instance || isBoundInstance(container);
+  const entries = isInstance ? Object.entries(container as object) : (entriesOf(container) ?? []);
+  const words = levels[0].split('_');
+  for (let count = words.length; count > 0; count--) {
+    const name = words.slice(0, count).join('_');
+    const rest = [words.slice(count).join('_'), ...levels.slice(1)].filter(Boolean);
     const entry =
-      entries.find(([key]) => key === level) ??
-      entries.find(([key]) => normalize(key) === normalize(level));
-    found = entry && { value: entry[1] };
+      entries.find(([key]) => key === name) ??
+      entries.find(([key]) => normalize(key) === normalize(name));
+    const found = entry && descend(entry[1], rest, instance);
+    if (found) return found;
   }
-  return found;
+  return undefined;
 }
 
 /** What the sources have at a path, merged and decrypted but not converted. */

@@ -149,11 +149,10 @@ export class LoadPass {
   #reserve(): void {
     const { units, reserved } = this.plan;
     for (const binding of [...units.map((unit) => unit.binding), ...reserved]) {
-      const classes = [
-        ...variantsOf(binding.config),
-        ...(reserved.includes(binding) ? [binding.config] : []),
-      ];
-      for (const target of classes) reserveKeys(this.rootScope, target, prefixOf(binding));
+      const { config } = binding;
+      for (const variant of variantsOf(config))
+        reserveKeys(this.rootScope, variant, prefixOf(binding), config);
+      if (reserved.includes(binding)) reserveKeys(this.rootScope, config, prefixOf(binding));
     }
   }
 

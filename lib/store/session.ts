@@ -40,7 +40,7 @@ export class Session {
   readonly #warnings: Warnings;
   readonly #state: StoreState = { files: new Map(), isBackground: false };
   readonly #rootSources: Source[];
-  readonly #entries: Entry[] = [];
+  #entries: Entry[] = [];
   readonly #reserved: Binding[] = [];
   readonly #listeners = new Set<(change: Change) => unknown>();
   #lastGood?: LoadPass;
@@ -65,6 +65,13 @@ export class Session {
 
   find(binding: Binding): Entry | undefined {
     return this.#entries.find((entry) => isSameBinding(entry.binding, binding));
+  }
+
+  /** Lets go of the instances of any other binding. */
+  keepOnly(bindings: readonly Binding[]): void {
+    this.#entries = this.#entries.filter((entry) =>
+      bindings.some((each) => isSameBinding(each, entry.binding)),
+    );
   }
 
   /** Notes classes that own keys in the sources and are not bound at the start. */

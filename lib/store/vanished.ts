@@ -32,7 +32,7 @@ export function findVanished(
 function keysOf(layer: Layer): string[] {
   const keys: string[] = [];
   forEachLeaf(layer.root, (node, trail) => {
-    if (node.value != null) keys.push(spellTrail(trail));
+    if (node.value != null && node.value !== '') keys.push(spellTrail(trail));
   });
   return keys;
 }

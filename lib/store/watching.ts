@@ -37,11 +37,14 @@ export class Watching {
       const { name, watch } = source.loader;
       if (!watch || this.#watched.has(source)) continue;
       this.#watched.add(source);
-      try {
-        this.#stops.push(watch(this.#changed, this.context));
-      } catch (error) {
-        this.context.warn(`${name} cannot be watched: ${describeThrown(error)}`);
-      }
+      // The executor runs at once, and covers a `watch` that throws and one that is async.
+      const started = new Promise<() => unknown>((resolve) =>
+        resolve(watch(this.#changed, this.context)),
+      );
+      started.catch((error: unknown) =>
+        this.context.warn(`${name} cannot be watched: ${describeThrown(error)}`),
+      );
+      this.#stops.push(async () => (await started)());
     }
   }
 

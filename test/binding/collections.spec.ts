@@ -335,3 +335,30 @@ describe('lists and maps of classes', () => {
     ]);
   });
 });
+
+it('gives a @Transform a structure from all its names, over its default', async () => {
+  const same = Transform(({ value }) => value);
+  class Structures {
+    @same @Nested(() => Server) server: Server;
+    @same hosts = ['a', 'b'];
+    @same headers = { keep: 'k', a: '0' };
+  }
+  expect(
+    await bind(Structures, {
+      env: { SERVER_HOST: 'h', SERVER_PORT: '1', HOSTS_1: 'x', HEADERS_A: '9' },
+    }),
+  ).toEqual({
+    server: { host: 'h', port: 1 },
+    hosts: ['a', 'x'],
+    headers: { keep: 'k', a: '9' },
+  });
+});
+
+it('warns of a typo inside an optional section that it leaves absent', async () => {
+  class Optional {
+    @IsOptional() @Nested(() => Server) backup?: Server;
+  }
+  expect((await load(Optional, { files: { 'a.yaml': 'backup: { hsot: x }' } })).warnings).toEqual([
+    expect.stringContaining('did you mean backup.host?'),
+  ]);
+});

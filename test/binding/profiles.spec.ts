@@ -158,3 +158,26 @@ describe('@Resolve', () => {
     expect(signal.aborted).toBe(true);
   });
 });
+
+it('checks shapes and keys alike with a @Profile class, an alias or a class that cannot be built', async () => {
+  class Pool {
+    @IsInt() max = 1;
+  }
+  class App {
+    @IsInt() workers = 1;
+    pool = new Pool();
+  }
+  Profile('production')(class extends App {});
+  Profile('eu')(
+    class extends App {
+      region = undefined.name;
+    },
+  );
+  const files = { 'a.yaml': 'workers: &w [4]\npool: { mxa: 9 }\ncopy: *w' };
+  const { issues } = await failure(App, { files, strict: true });
+  expect(issues.map(({ variable, message }) => `${variable} ${message}`)).toEqual([
+    'pool.mxa is not bound by any class',
+    'copy.0 is not bound by any class',
+    'workers must be a number, but is a list',
+  ]);
+});

@@ -176,3 +176,33 @@ describe('a Zod class', () => {
 it('refuses a schema without JSON Schema, and says what to do', () => {
   expect(() => fromSchema(v.object({}) as never)).toThrow('toStandardJsonSchema');
 });
+
+it("reads Zod's tuples and sets", async () => {
+  class Lists extends fromSchema(
+    z.object({ pair: z.tuple([z.string(), z.string()]), ids: z.set(z.number()) }),
+  ) {}
+  expect(await bind(Lists, { env: { PAIR: '007,2', IDS: '1,2' } })).toEqual({
+    pair: ['007', '2'],
+    ids: new Set([1, 2]),
+  });
+});
+
+it('masks secret items, a piped secret and a field built from one, and reloads what is built', async () => {
+  const pin = z.string().meta({ secret: true });
+  const shape = {
+    list: z.array(pin),
+    map: z.record(z.string(), pin),
+    piped: z.string().pipe(pin),
+    pin,
+    dsn: z.string().optional(),
+  };
+  class Built extends fromSchema(
+    z.object(shape).transform((all) => ({ ...all, dsn: `u/${all.pin}`, size: all.list.length })),
+  ) {}
+  const env = { LIST: 'hidden1', MAP__A: 'hidden2', PIPED: 'hidden3', PIN: 'hidden4' };
+  const { config, store } = await load(Built, { env });
+  expect(inspect(config) + JSON.stringify(store.explain())).not.toContain('hidden');
+  Object.assign(env, { LIST: 'a,b', PIN: 'new' });
+  await store.reload();
+  expect([config.dsn, config.size]).toEqual(['u/new', 2]);
+});

@@ -146,3 +146,15 @@ it('says what is missing: the class, the root module, or the async method', asyn
     'forRootAsync or registerAsync',
   );
 });
+
+it('refuses to guess among several instances of a class', async () => {
+  const [a, b] = ['a', 'b'].map((prefix) => ConfigModule.forFeature([{ config: Db, prefix }]));
+  const imports = [register({ env: { B_HOST: 'b' } }, []), a, b];
+  await expect(
+    startApp({ imports: [...imports, ConfigModule.inject(Db, Driver)] }),
+  ).rejects.toThrow('cannot tell which Db');
+  const app = await startApp({
+    imports: [...imports, ConfigModule.inject(Db, Driver, { imports: [b] })],
+  });
+  expect(app.get('options').host).toBe('b');
+});

@@ -1,6 +1,6 @@
 import { expect, it } from '@jest/globals';
 import { IsInt } from 'class-validator';
-import { ConfigModule } from 'classconf';
+import { ConfigModule, ConfigStore } from 'classconf';
 import { startApp } from '../support/app.js';
 import { isolated, rejection } from '../support/load.js';
 
@@ -63,4 +63,13 @@ it('rejects with the report, and leaves no stale instance', async () => {
   );
   expect(await ConfigModule.get(Db)).toBeUndefined();
   await expect(ConfigModule.getOrFail(Db)).rejects.toBe(error);
+});
+
+it("gives way to the app's override", async () => {
+  const options = counting();
+  await ConfigModule.preload(options);
+  const app = await startApp({ imports: [ConfigModule.register(options)] }, (test) =>
+    test.overrideProvider(Db).useValue({ port: 7 }),
+  );
+  expect([app.get(ConfigStore).value('port'), app.get(ConfigStore).explain()]).toEqual([7, []]);
 });

@@ -84,3 +84,23 @@ it('warns on stderr without Nest', async () => {
   const { stderr } = await runNode(['main.cjs'], { cwd: project({ 'main.cjs': main }) });
   expect(stderr).toMatch(/^classconf: no.yaml does not exist/);
 });
+
+it('names a cycle through an async feature, which Nest cannot see', async () => {
+  const main = `
+    import { Module } from '@nestjs/common';
+    import { NestFactory } from '@nestjs/core';
+    import { ConfigModule } from 'classconf';
+    import { App } from './config/app.mjs';
+    const needs = { module: class Needs {}, providers: [{ provide: 'S', inject: [App], useFactory: () => 1 }], exports: ['S'] };
+    class Root {}
+    const feature = ConfigModule.forFeatureAsync({ config: App, imports: [needs], inject: ['S'], useFactory: () => ({}) });
+    Module({ imports: [ConfigModule.register(), feature] })(Root);
+    await NestFactory.createApplicationContext(Root);`;
+  const { code, stderr } = await runNode(['main.mjs'], {
+    cwd: project({ ...files, 'main.mjs': main }),
+  });
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringContaining('App is waiting for its forFeatureAsync factory'),
+  ]);
+});

@@ -1,4 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
+import { Transform } from 'class-transformer';
 import { IsInt, IsString } from 'class-validator';
 import { decrypt, directoryLoader, encrypt, Secret } from 'classconf/core';
 import { createDecipheriv } from 'node:crypto';
@@ -120,4 +121,18 @@ describe('binding', () => {
     const { issues } = await failure(App, { env: { TEXT: value, LIST: value }, encryptionKey });
     expect(issues).toMatchObject([{ path: 'text', variable: 'TEXT', message }, { message }]);
   });
+});
+
+it("decrypts items of an initializer and of a @Transform's result", async () => {
+  const sealed = STORED[1][0];
+  class Items {
+    initial = ['a', sealed];
+    @Transform(({ value }) => value.split('|')) split: string[];
+  }
+  expect({ ...(await bind(Items, { env: { SPLIT: `a|${sealed}` }, encryptionKey: KEY })) }).toEqual(
+    {
+      initial: ['a', 'héllo wörld'],
+      split: ['a', 'héllo wörld'],
+    },
+  );
 });

@@ -1,6 +1,7 @@
 import { expect, it } from '@jest/globals';
-import { IsInt } from 'class-validator';
-import { ConfigKey, Configuration, fromSchema, Nested, Secret } from 'classconf/core';
+import { Transform } from 'class-transformer';
+import { IsInt, ValidateBy } from 'class-validator';
+import { ConfigKey, Configuration, encrypt, fromSchema, Nested, Secret } from 'classconf/core';
 import { inspect } from 'node:util';
 import { z } from 'zod';
 import { bind, failure, load } from '../support/load.js';
@@ -98,4 +99,67 @@ it("leaves a class's own toString alone", async () => {
   }
   const own = await bind(Own);
   expect([`${own}`, JSON.stringify(own)]).toEqual(['pin 1', '{"pin":"******"}']);
+});
+
+it.each([
+  ['Server=h;Pwd=my pw;User=u', 'Server=h;Pwd=******;User=u'],
+  ['host=h password = pw user=u', 'host=h password = ****** user=u'],
+  ['{"user":"u","password":"p\\"w"}', '{"user":"u","password":"******"}'],
+  ['user= password=pw', 'user= password=******'],
+  ['u:pw@tcp(h)/db', 'u:******@tcp(h)/db'],
+  ['https://token@example.test/1', 'https://******@example.test/1'],
+  ['ann@example.test', 'ann@example.test'],
+])('shows %s in explain as %s', async (text, shown) => {
+  class Text {
+    text = '';
+  }
+  expect((await load(Text, { env: { text } })).store.explain()[0].value).toBe(shown);
+});
+
+it('knows more names of secrets, and sections of them', async () => {
+  class Keys {
+    stripe = 'a';
+  }
+  class Names {
+    privateKeyPem = 'a';
+    apiKey2 = 'a';
+    tokenProd = 'a';
+    pwd = 'a';
+    tokens = new Keys();
+    tokenTtl = 'shown';
+  }
+  expect((await load(Names)).store.explain().map(({ value }) => value)).toEqual([
+    ...Array(5).fill('******'),
+    'shown',
+  ]);
+});
+
+it("keeps a section's secrets through a @Transform, a message function and an override", async () => {
+  class Item {
+    @Secret() pin = '';
+  }
+  const encryptionKey = 'k'.repeat(32);
+  class Passes {
+    @Transform(({ value }) => value) @Nested(() => Login) login: Login;
+    @Nested(() => Item) items: Item[] = [];
+  }
+  const files = {
+    '.env': 'ITEMS__0__PIN=hidden',
+    'a.yaml': `items: []\nlogin: { pins: [2], user: ${encrypt('hidden', encryptionKey)} }`,
+  };
+  const { config, store } = await load(Passes, { files, encryptionKey });
+  class Fails {
+    @Transform(({ value }) => JSON.parse(value)) @Nested(() => Item) a: Item;
+    @ValidateBy(
+      { name: 'no', validator: { validate: () => false } },
+      { message: ({ value }) => value.pin.slice(0, 6) },
+    )
+    @Nested(() => Item)
+    b: Item;
+  }
+  const { issues } = await failure(Fails, {
+    env: { A: '{"pin":"hidden",}', B__PIN: 'hidden too' },
+  });
+  expect([config.login.user, issues.length]).toEqual(['hidden', 2]);
+  expect(inspect(config) + JSON.stringify([store.explain(), issues])).not.toContain('hidden');
 });

@@ -207,3 +207,12 @@ describe('request.config', () => {
     );
   });
 });
+
+it('finds a bound value by a variable name, and none at half a prefix', async () => {
+  @Configuration('a.b')
+  class Deep {
+    maxSize = 1;
+  }
+  const { store } = await load(Deep, { env: { A_B_MAX_SIZE: '2' } });
+  expect([store.value('A_B_MAX_SIZE'), store.value('a')]).toEqual([2, undefined]);
+});

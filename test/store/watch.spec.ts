@@ -129,3 +129,20 @@ it('does not keep the process alive', async () => {
   const cwd = project({ 'main.cjs': main, '.env': 'A=1' });
   expect(await runNode(['main.cjs'], { cwd })).toEqual({ code: 0, stdout: '1\n', stderr: '' });
 });
+
+it.each([
+  ['a NAME_FILE', { '.env': 'TOKEN_FILE=t', t: 'one' }, '.env', { t: '' }],
+  ["a directory's file", { 'd/a': '1', 'd/b': '1' }, directoryLoader('d'), { 'd/a': '' }],
+  ['.env', { '.env': 'A=1\nB=1' }, '.env', { '.env': 'A=2\nB=' }],
+])('keeps the values when %s is cut short', async (_, files, loader, cut) => {
+  const { cwd, logs, seen } = await watch({ files, loaders: [loader] });
+  writeFiles(cwd, cut);
+  await logs('may be half written');
+  expect(seen).toEqual([]);
+});
+
+it('warns of a watch that rejects', async () => {
+  const loader = { load: () => ({}), watch: () => Promise.reject(new Error('no stream')) as never };
+  const { warnings } = await watch({ loaders: [loader] });
+  await eventually(() => expect(warnings).toEqual(['loader 1 cannot be watched: no stream']));
+});

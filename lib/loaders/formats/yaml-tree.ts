@@ -1,5 +1,5 @@
 import type * as Yaml from 'yaml';
-import { forEachLeaf, type TreeNode } from '../../layers/layer.js';
+import { markKnown, type TreeNode } from '../../layers/layer.js';
 import { checkDepth, MAX_ALIASED_NODES, MAX_SOURCE_BYTES } from '../../layers/limits.js';
 import { SourceError } from '../../layers/source-error.js';
 
@@ -19,7 +19,7 @@ export class YamlTreeBuilder {
     const root = this.#convert(contents, '', this.#lineOf(contents) ?? 1, 0);
     for (const tree of this.#anchors.values()) {
       // Such as a password that starts with `&`.
-      if (tree?.text !== '' || tree.used) continue;
+      if (tree?.text !== '' || tree.known) continue;
       throw new SourceError('has an anchor that marks nothing and that no alias uses', {
         line: tree.line,
         hint: 'put a value that starts with & in quotes',
@@ -100,8 +100,7 @@ export class YamlTreeBuilder {
       });
     }
     // A template is in use through its copies, so `strict` must not call it unknown.
-    tree.used = true;
-    forEachLeaf(tree, (leaf) => (leaf.used = true));
+    markKnown(tree);
     return tree;
   }
 
@@ -113,7 +112,7 @@ export class YamlTreeBuilder {
       throw new SourceError(`grows past ${limit} that YAML aliases may add`, { line });
     }
     const children = tree.children?.map((child) => this.#copy(child, depth + 1, line));
-    return { ...tree, children, used: false, embeds: children ? undefined : [tree] };
+    return { ...tree, children, known: false, embeds: children ? undefined : [tree] };
   }
 }
 
