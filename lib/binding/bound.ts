@@ -57,6 +57,8 @@ export class BoundField implements Place {
   misfits?: (Problem & { readonly match: Match })[];
   /** There is no value to validate. */
   failed = false;
+  /** A failed list or map, as far as it could be read. */
+  partial?: unknown;
   /** The user's code computed the value, and may have put a secret into it. */
   derived = false;
 

@@ -44,7 +44,10 @@ export function readField(
     };
     const value = bound.failed ? undefined : readSlot(reading, slot, section);
     bound.value = value === undefined ? (fallback?.value === null ? null : initial) : value;
-    if (bound.failed && !bound.sections.length) bound.value = undefined;
+    if (bound.failed && !bound.sections.length) {
+      bound.partial = value;
+      bound.value = undefined;
+    }
     reading.owner[field.key] = bound.value;
   } catch (error) {
     if (error instanceof SourceError) bound.fail({ message: error.message });

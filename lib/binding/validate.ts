@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { scalarsOf } from '../layers/lookup.js';
 import { textOf } from '../layers/match.js';
 import { entriesOf } from '../layers/plain-tree.js';
@@ -53,6 +54,7 @@ class Validation {
     const { field, value } = bound;
     if (bound.failed) {
       bound.problems = bound.problems.map((problem) => withCustomMessage(problem, bound, owner));
+      this.#readableItems(bound, owner);
       return true;
     }
     if (field.requirements.length && isMissing(value)) {
@@ -75,6 +77,20 @@ class Validation {
     return true;
   }
 
+  /** One item that cannot be read must not hide what is wrong with the others. */
+  #readableItems(bound: BoundField, owner: Instance): void {
+    const { field, partial, problems } = bound;
+    const unreadable = new Set(problems.map(({ keys }) => keys?.[0]));
+    const items = entriesOf(partial)?.filter(([key, item]) => item != null && !unreadable.has(key));
+    const rules = selectedRules(field.rules, this.context.options.validation);
+    // A set has closed its gaps, so its positions are not those of the source.
+    if (!items || types.isSet(partial) || !passesGates(rules, owner, partial)) return;
+    for (const rule of rules) {
+      if (!rule.each || !rule.constraintCls || rule.validateIf) continue;
+      for (const [key, item] of items) this.#check(rule, bound, owner, item, key);
+    }
+  }
+
   #holds(requirement: Requirement, owner: Instance, { scope }: BoundConfig): boolean {
     const { source } = this.context;
     return requirement.holds(owner, {
@@ -90,7 +106,10 @@ class Validation {
     for (const constraint of constraintsOf(rule)) {
       let verdict: unknown;
       try {
-        verdict = constraint.instance.validate(value, argumentsFor(rule, owner, bound.value));
+        verdict = constraint.instance.validate(
+          value,
+          argumentsFor(rule, owner, bound.partial ?? bound.value),
+        );
       } catch (error) {
         this.#fail(bound, owner, { rule, constraint, value, key, thrown: { error } });
         continue;

@@ -43,6 +43,19 @@ function snapshot(section: BoundSection): Instance {
   return copy;
 }
 
+/** An equal value stays the same object, but its new source may have made a part of it secret. */
+function keepValue(live: BoundField, next: BoundField): void {
+  next.value = live.value;
+  const sections = new Map(live.sections.map((section) => [JSON.stringify(section.keys), section]));
+  for (const fresh of next.sections) {
+    const section = sections.get(JSON.stringify(fresh.keys));
+    if (section?.fields.length !== fresh.fields.length) continue;
+    fresh.instance = section.instance;
+    fresh.fields.forEach((bound, at) => keepValue(section.fields[at], bound));
+    maskSection(fresh);
+  }
+}
+
 /**
  * Moves the new values into the live instances, nested ones too, so that whoever holds one sees
  * them. `next` becomes the record of the live instances.
@@ -51,7 +64,7 @@ export function applyChanges(live: BoundField, next: BoundField, changes: Change
   const pair =
     pairOf(live, next) ?? (live.field.key ? undefined : [live.sections[0], next.sections[0]]);
   if (!pair) {
-    if (!differs(live, next)) next.value = live.value;
+    if (!differs(live, next)) keepValue(live, next);
     return;
   }
   const [section, fresh] = pair;

@@ -2,7 +2,10 @@ import type { Steps } from '../binding/steps.js';
 import { ConfigError } from '../report/config-error.js';
 import { formatIssues } from '../report/format-issues.js';
 import { widthOf } from '../report/text.js';
+import { maskCredentials } from '../secrets/mask.js';
+import { describeThrown } from '../secrets/scrub.js';
 import type { ConfigModuleOptions } from './options.js';
+import { Warnings } from './warnings.js';
 
 export async function runAsync<T>(steps: Steps<T>): Promise<T> {
   let step = steps.next();
@@ -30,7 +33,7 @@ export async function runStart<T>(steps: Steps<T>, options: ConfigModuleOptions)
   try {
     return await runAsync(steps);
   } catch (error) {
-    if (error instanceof ConfigError) await options.onError?.(error);
+    if (error instanceof ConfigError) await callOnError(error, options);
     return failStart(error, options);
   }
 }
@@ -39,8 +42,18 @@ export function runStartSync<T>(steps: Steps<T>, options: ConfigModuleOptions): 
   try {
     return runSync(steps, 'use await loadConfig() in place of loadConfigSync()');
   } catch (error) {
-    if (error instanceof ConfigError) options.onError?.(error);
+    if (error instanceof ConfigError) void callOnError(error, options);
     return failStart(error, options);
+  }
+}
+
+/** A hook that fails, as one that sends the error elsewhere may, must not cost the report. */
+async function callOnError(error: ConfigError, options: ConfigModuleOptions): Promise<void> {
+  try {
+    await options.onError?.(error);
+  } catch (thrown) {
+    if (thrown === error) return;
+    new Warnings(options).warn(`onError threw: ${describeThrown(thrown)}`, maskCredentials);
   }
 }
 

@@ -19,6 +19,20 @@ import { bind, failure } from '../support/load.js';
 const summary = ({ issues }) => issues.map(({ path, message }) => `${path} ${message}`);
 
 describe('validators', () => {
+  it('check the other items of a list or map in which one cannot be read', async () => {
+    class Limits {
+      @IsInt({ each: true }) @Max(10, { each: true }) sizes: number[] = [];
+      @IsInt({ each: true }) @Max(10, { each: true }) quotas = new Map<string, number>();
+    }
+    const env = { SIZES: '1, x, 11', QUOTAS__a: 'y', QUOTAS__b: '12' };
+    expect(summary(await failure(Limits, { env }))).toEqual([
+      'sizes.1 is not a number',
+      'sizes.2 must not be greater than 10',
+      'quotas.a is not a number',
+      'quotas.b must not be greater than 10',
+    ]);
+  });
+
   it('check defaults too', async () => {
     class BadDefault {
       @Max(10) size = 11;

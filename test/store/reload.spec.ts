@@ -1,6 +1,6 @@
 import { expect, it } from '@jest/globals';
 import { IsInt, IsOptional } from 'class-validator';
-import { Configuration, Nested, Secret } from 'classconf/core';
+import { Configuration, encrypt, Nested, Secret } from 'classconf/core';
 import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -167,4 +167,20 @@ it('refuses a file that is gone or emptied, but follows a key that is removed', 
   expect(config.host).toBe('file');
   writeFiles(cwd, { '.env': 'DB_TAGS=b' });
   expect([await store.reload(), config.host]).toEqual([{ changed: ['db.host'] }, 'default']);
+});
+
+it('masks a value in a list once its source has encrypted it', async () => {
+  class Account {
+    pin = '';
+  }
+  class Bank {
+    @Nested(() => Account) accounts: Account[] = [];
+  }
+  const encryptionKey = 'k'.repeat(32);
+  const env = { ACCOUNTS__0__PIN: 'marker' };
+  const { config, store } = await load(Bank, { env, encryptionKey });
+  env.ACCOUNTS__0__PIN = encrypt('marker', encryptionKey);
+  expect(await store.reload()).toEqual({ changed: [] });
+  expect(config.accounts[0].pin).toBe('marker');
+  expect(JSON.stringify(config)).toBe('{"accounts":[{"pin":"******"}]}');
 });

@@ -113,6 +113,15 @@ it('calls onError, and waits for it, before the throw', async () => {
   expect(seen).toEqual([await failure(classes, { files, onError })]);
 });
 
+it('still throws the report if onError fails, and warns of that', async () => {
+  const warnings = [];
+  const logger = { warn: (message) => warnings.push(message) };
+  const onError = () => Promise.reject(new Error('the pager is down'));
+  const { message } = await failure(classes, { files, onError, logger });
+  expect(message).toBe((await failure(classes, { files })).message);
+  expect(warnings).toContain('onError threw: the pager is down');
+});
+
 it('prints the report alone and exits with 1 under exitOnError', async () => {
   const main = `class App { port = 1; }
     require('classconf/core').loadConfig({ providers: [App], exitOnError: true }).finally(() => console.log('went on'));`;
