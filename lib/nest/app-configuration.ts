@@ -133,7 +133,7 @@ export class AppConfiguration {
       'request-scoped provider, nor one that needs the class itself';
     return new Promise((resolve, reject) => {
       const giveUp = (): void => reject(new Error(cycle));
-      const notice = setTimeout(() => nestLogger().warn(cycle), SLOW_FACTORY_MS).unref();
+      const notice = setTimeout(() => void nestLogger().warn(cycle), SLOW_FACTORY_MS).unref();
       const wake = (): void => {
         clearTimeout(notice);
         process.off('beforeExit', giveUp);
