@@ -44,6 +44,8 @@ await build({
 const commonJsEntries = { '../core.js': './core.js', './front.js': './nest.js' };
 await build({
   ...common,
+  // As 'node', it would import node:module for nothing.
+  platform: 'neutral',
   input: 'lib/nest/import-entry.mts',
   plugins: [
     {

@@ -19,7 +19,7 @@ const CHUNKS = {
     'nest/(async-options|feature-module|inject-module)',
   ],
   ciphers: ['secrets/ciphers'],
-  reload: ['store/(apply-changes|file-poller|find-value|vanished|watching)'],
+  reload: ['store/(apply-changes|file-poller|find-value|publish-reload|vanished|watching)'],
   schemas: ['binding/(apply-schemas|resolve-fields)', 'schema/schema-fields'],
   outline: ['report/(field-defaults|field-rules|outline)'],
 };

@@ -21,7 +21,7 @@ import { maskSection, settleSecrets } from './secrecy.js';
 import type { Steps } from './steps.js';
 import { validate } from './validate.js';
 
-export interface BindRequest {
+interface BindRequest {
   readonly target: ConfigClass;
   readonly label: string;
   readonly prefix: readonly string[];

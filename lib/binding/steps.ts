@@ -1,5 +1,5 @@
 /** Work that a load has to wait for. */
-export interface Wait {
+interface Wait {
   /** The asynchronous parts, for the message of a load that cannot wait. */
   readonly parts: readonly string[];
   readonly done: () => Promise<unknown>;

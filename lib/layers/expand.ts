@@ -6,7 +6,7 @@ import { fillPlaceholders } from './placeholders.js';
 import { Scope } from './scope.js';
 import { SourceError } from './source-error.js';
 
-export interface ExpansionContext {
+interface ExpansionContext {
   readonly env: Readonly<Record<string, string | undefined>>;
   /** The plain text of an `ENC(...)` value; `undefined` for other text. Throws `{ reason, hint }`. */
   readonly decrypt: (text: string) => string | undefined;
@@ -14,7 +14,7 @@ export interface ExpansionContext {
   readonly isSecretName: (name: string) => boolean;
 }
 
-export interface ExpansionFailure {
+interface ExpansionFailure {
   readonly layer: Layer;
   readonly node: TreeNode;
   readonly variable: string;

@@ -2,7 +2,7 @@ import { gateOf, type Rule } from '../schema/class-validator.js';
 import type { FieldDescription, FieldType } from '../schema/description.js';
 
 /** Bounds on a value, under their names in JSON Schema. */
-export type Limits = Record<string, unknown>;
+type Limits = Record<string, unknown>;
 
 const LIMIT_WORDS: Readonly<Record<string, string>> = {
   minimum: 'at least #',

@@ -9,7 +9,7 @@ import { instanceClassOf, isListRule, isObjectRule, typeOfRules } from './rule-t
 export const UNKNOWN: FieldType = { kind: 'unknown' };
 
 /** Everything that can tell a field's type, in order of authority. */
-export interface TypeEvidence {
+interface TypeEvidence {
   readonly own: FieldMetadata;
   readonly transformer: TransformerMetadata;
   readonly designType: unknown;

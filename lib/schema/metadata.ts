@@ -10,7 +10,7 @@ export interface ResolveContext {
   readonly signal: AbortSignal;
 }
 
-export interface RequirementContext {
+interface RequirementContext {
   readonly profiles: readonly string[];
   readonly variable: (name: string) => string | undefined;
 }

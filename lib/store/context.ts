@@ -6,7 +6,7 @@ import { STORE_STATE, type StoreState } from '../loaders/loader.js';
 import { inspectPath } from '../loaders/read-file.js';
 import type { ConfigModuleOptions, LoaderContext } from './options.js';
 
-export interface ContextParts {
+interface ContextParts {
   readonly warn: (message: string) => void;
   readonly signal: () => AbortSignal;
   readonly state: StoreState;

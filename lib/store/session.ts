@@ -8,13 +8,13 @@ import type { ConfigClass } from '../schema/description.js';
 import { settingsOf } from '../schema/registry.js';
 import { maskCredentials } from '../secrets/mask.js';
 import { describeThrown, type Scrub } from '../secrets/scrub.js';
-import { applyChanges, type Change, changedPaths } from './apply-changes.js';
 import { type Binding, isSameBinding } from './bindings.js';
 import { createContext } from './context.js';
 import { rawValueAt } from './find-value.js';
 import { LoadPass, type PassPlan, type Unit } from './load-pass.js';
 import { LoadQueue } from './load-queue.js';
 import type { ConfigModuleOptions, LoaderContext } from './options.js';
+import { type Listener, publishReload } from './publish-reload.js';
 import { runAsync } from './run-steps.js';
 import { type Source, toSources } from './sources.js';
 import { Warnings } from './warnings.js';
@@ -42,7 +42,7 @@ export class Session {
   readonly #rootSources: Source[];
   #entries: Entry[] = [];
   readonly #reserved: Binding[] = [];
-  readonly #listeners = new Set<(change: Change) => unknown>();
+  readonly #listeners = new Set<Listener>();
   #lastGood?: LoadPass;
   #scrubs: Scrub[] = [];
   #abort?: AbortController;
@@ -110,7 +110,7 @@ export class Session {
   }
 
   /** Returns the function that removes the listener. */
-  listen(listener: (change: Change) => unknown): () => void {
+  listen(listener: Listener): () => void {
     this.#listeners.add(listener);
     return () => void this.#listeners.delete(listener);
   }
@@ -197,37 +197,11 @@ export class Session {
     this.#commit(pass);
     // A frozen instance keeps the secrets of the first load, so its scrub stays too.
     this.#scrubs = [this.#scrubs[0], pass.scrub];
-    const changes: Change[] = [];
-    const changed = this.#entries.flatMap((entry, at) =>
-      this.#update(entry, pass.configs[at], changes),
-    );
-    for (const change of changes)
-      for (const listener of [...this.#listeners]) this.#notify(listener, change);
-    return { changed: [...new Set(changed)] };
+    const warn = (message: string): void => this.#context.warn(message);
+    return { changed: publishReload(this.#entries, pass.configs, this.#listeners, warn) };
   }
 
   #refuseIfClosed(): void {
     if (this.#isClosed) throw new Error('The ConfigStore is closed, and cannot reload');
-  }
-
-  #update(entry: Entry, next: BoundConfig, changes: Change[]): string[] {
-    const live = entry.bound.root;
-    if (Object.isFrozen(live.value)) {
-      const paths = changedPaths(live, next.root).join(', ');
-      if (paths)
-        this.#context.warn(`${next.label} is frozen; a restart is needed to change ${paths}`);
-      return [];
-    }
-    const first = changes.length;
-    applyChanges(live, next.root, changes);
-    entry.bound = next;
-    return changes[first]?.paths ?? [];
-  }
-
-  #notify(listener: (change: Change) => unknown, change: Change): void {
-    // The executor runs the listener at once, and turns its throw into a rejection.
-    new Promise((resolve) => resolve(listener(change))).catch((error: unknown) =>
-      this.#context.warn(`An onChange listener threw: ${describeThrown(error)}`),
-    );
   }
 }

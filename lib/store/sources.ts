@@ -15,7 +15,7 @@ export interface Source {
 }
 
 /** An issue whose text can be written only once the load's secrets are known. */
-export type DeferredIssue = (scrub: Scrub) => ConfigIssue;
+type DeferredIssue = (scrub: Scrub) => ConfigIssue;
 
 export interface Fetched {
   readonly layers: Map<Source, readonly Layer[]>;

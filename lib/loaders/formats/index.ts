@@ -8,7 +8,7 @@ import { parseYaml } from './yaml.js';
 
 export type Format = 'dotenv' | 'json' | 'yaml' | 'toml';
 
-export interface ParseOptions {
+interface ParseOptions {
   readonly warn: (message: string, line: number) => void;
   readonly variables?: VariableStyle;
 }
