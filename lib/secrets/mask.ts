@@ -13,6 +13,13 @@ const SECRET_WORD =
 const URL_PASSWORD = /(:\/\/[^\s:/]{0,256}:)[^\n]{0,4096}@/g;
 /** A lone name before the host of a web address is a token, as in a Sentry DSN. */
 const URL_TOKEN = /(https?:\/\/)[^\s:/@]{1,256}@/g;
+/** A URL that lost its `@` has a password where the port would be. */
+const URL_WITHOUT_AT = /(:\/\/[^\s:/@[]{0,256}:)(?![\d/\\]|memory:)[^\s"@]{1,4096}(?=[\s"]|$)/g;
+const WORD_WITH_AT = /(?<![^\s"])[^\s"@]*@[^\s"]*/g;
+/** What stands before the password in `user:pw@host`, `redis//:pw@host` or `redis:/:pw@host`. */
+const BEFORE_PASSWORD = /^.*?:(?!\/\/)(?:\/[\w.-]*:)?/;
+/** A mail address, a Windows path, an image's digest. */
+const HAS_NO_PASSWORD = /^mailto:|^[a-z]:[\\/]|@sha\d{3}:/i;
 const GO_DSN_PASSWORD = /^([\w.-]{1,64}:)[^\n]{0,4096}(?=@(tcp|unix)\()/;
 /** A value ends at a space, unless a `;` shows that it is part of a connection string. */
 const PARAMETER = /(?<![^?&;\s])([\w.-]{1,64})( = |=)([^&;=\n]{1,256}(?=;)|[^&;\s]+)/g;
@@ -38,12 +45,23 @@ export function maskCredentials(text: string): string {
     .replace(URL_PASSWORD, `$1${MASK}@`)
     .replace(URL_TOKEN, `$1${MASK}@`)
     .replace(GO_DSN_PASSWORD, `$1${MASK}`)
+    .replace(URL_WITHOUT_AT, `$1${MASK}`)
+    .replace(WORD_WITH_AT, maskMistypedUrl)
     .replace(PARAMETER, (all, name: string, equals: string) =>
       looksSecret(name.toLowerCase()) || looksSecret(name) ? name + equals + MASK : all,
     )
     .replace(JSON_MEMBER, (all, name: string, colon: string) =>
       looksSecret(name) ? `"${name}"${colon}"${MASK}"` : all,
     );
+}
+
+/** A report quotes a URL just when it is malformed, so its scheme cannot be relied on. */
+function maskMistypedUrl(word: string): string {
+  const at = word.lastIndexOf('@');
+  const credentials = word.slice(0, at);
+  if (credentials.endsWith(MASK) || HAS_NO_PASSWORD.test(word)) return word;
+  const [before] = BEFORE_PASSWORD.exec(credentials) ?? [];
+  return before ? before + MASK + word.slice(at) : word;
 }
 
 /** A value as JSON-ready data for a report, with all that looks secret masked. */
