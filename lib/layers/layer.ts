@@ -43,6 +43,8 @@ export interface LayerTraits {
   readonly byField?: boolean;
   /** The file's inode, which tells a rewrite in place from an atomic replacement. */
   readonly fileId?: number;
+  /** The lines that its parser warned of. */
+  readonly doubtfulLines?: readonly number[];
 }
 
 /** What one source gave: a tree of keys, and the name by which reports call it. */

@@ -56,15 +56,20 @@ export function readLayer(
   context: Pick<SourceContext, 'warn'>,
   format = formatOfPath(path),
 ): Layer {
+  const doubtfulLines: number[] = [];
   const traits: LayerTraits = {
     kind: 'file',
     expand: options.expand,
     fileId: stats.ino,
+    doubtfulLines,
     ...(format === 'dotenv' && variableTraits(options)),
   };
   const root = fromSource(name, () =>
     parseDocument(readText(path, stats, options.encoding), format, {
-      warn: (message, line) => context.warn(`${name}:${line} ${message}`),
+      warn(message, line) {
+        doubtfulLines.push(line);
+        context.warn(`${name}:${line} ${message}`);
+      },
       variables: traits.variables,
     }),
   );

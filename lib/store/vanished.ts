@@ -1,5 +1,6 @@
 import type { ConfigIssue } from '../binding/issue.js';
 import { forEachLeaf, type Layer, spellTrail } from '../layers/layer.js';
+import { locate } from '../layers/match.js';
 
 /**
  * A source that is gone, emptied or cut short still parses, and its fields would slip back to their
@@ -22,11 +23,25 @@ export function findVanished(
       const message = next ? 'has become empty' : 'is no longer there';
       return { origin, message, hint: 'bring it back, or restart to run without it' };
     }
+    const brokenLine = byWatcher ? findBrokenLine(old, next) : undefined;
+    if (brokenLine) {
+      const message = 'has a new fault, and the file has lost a key';
+      return { origin: locate(origin, brokenLine), message, hint: 'mend the line or delete it' };
+    }
     const isRewritten = byWatcher && kind === 'file' && next.traits.fileId === fileId;
     if (!isRewritten || !isCutShort(keysOf(old), keysOf(next))) return [];
     const hint = 'if its last keys were removed on purpose, call reload() or restart';
     return { origin, message: 'ends earlier than before, and may be half written', hint };
   });
+}
+
+/** dotenv skips a line that it cannot read, so a slip of the hand looks like a removed key. */
+function findBrokenLine(old: Layer, next: Layer): number | undefined {
+  const [before = [], now = []] = [old.traits.doubtfulLines, next.traits.doubtfulLines];
+  if (now.length <= before.length) return undefined;
+  const kept = new Set(keysOf(next));
+  if (keysOf(old).every((key) => kept.has(key))) return undefined;
+  return now.find((line) => !before.includes(line)) ?? now[0];
 }
 
 function keysOf(layer: Layer): string[] {

@@ -95,6 +95,17 @@ it('keeps the last good values through a bad edit, half-written files and a dele
   expect(seen).toEqual([[2, 2]]);
 });
 
+it('keeps the last good values when dotenv drops an edited line', async () => {
+  const { cwd, becomes, logs, seen } = await watch({ files: { '.env': 'A=1\nB=1' } });
+  saveByRename(cwd, '.env', 'B=2\nA 2');
+  await logs('.env:2  has a new fault, and the file has lost a key');
+  saveByRename(cwd, '.env', 'A=2\nB=2\na stray note');
+  await becomes({ a: 2 });
+  expect(seen).toEqual([[2, 2]]);
+  saveByRename(cwd, '.env', 'B=2\na stray note');
+  await becomes({ a: 0 });
+});
+
 it('follows keys that are removed on purpose', async () => {
   const { cwd, becomes } = await watch({ files: { 'a.yaml': 'a: 1\nb: 1\nlist: [1, 2]' } });
   writeFiles(cwd, { 'a.yaml': 'a: 1\nb: 1\nlist: [1]' });
