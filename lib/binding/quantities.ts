@@ -54,10 +54,9 @@ export function parseByteSize(text: string): number | Refusal {
   const [, amount, name] = new RegExp(`^${AMOUNT} ?([a-zA-Z]*)$`).exec(text) ?? [];
   if (!amount) return new Refusal('is not a size', SIZE_HINT);
   const unit = /^(?:([kmgtp])(i?))?b?$/i.exec(name);
+  if (!unit) return new Refusal('has an unknown unit of size', SIZE_HINT);
   // `Mb` is megabits to some, and `m` is a thousandth to Kubernetes.
-  if (!unit || /^[KMGTP]i?b$|^m$/.test(name)) {
-    return new Refusal('has an unknown unit of size', SIZE_HINT);
-  }
+  if (/^[KMGTP]i?b$|^m$/.test(name)) return new Refusal('has an ambiguous unit of size', SIZE_HINT);
   const power = unit[1] ? 'kmgtp'.indexOf(unit[1].toLowerCase()) + 1 : 0;
   const bytes = scale(amount, (unit[2] ? 1024n : 1000n) ** BigInt(power));
   if (Number.isInteger(bytes)) return withinRange(bytes);

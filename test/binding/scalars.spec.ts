@@ -119,7 +119,8 @@ describe('text from a source', () => {
     ['duration', '1h30', 'is not a duration'],
     ['duration', '-1s', 'is not a duration'],
     ['size', '10XB', 'has an unknown unit of size'],
-    ['size', '10Mb', 'has an unknown unit of size'],
+    ['size', '10Mb', 'has an ambiguous unit of size'],
+    ['size', '10m', 'has an ambiguous unit of size'],
     ['size', '1.5', 'is not a whole number of bytes'],
     ['size', '9000PB', 'is too large to be exact'],
   ])('%s refuses %j', async (path, value, message) => {
