@@ -1,4 +1,5 @@
 import { Layer, type LayerTraits } from '../layers/layer.js';
+import { locate } from '../layers/match.js';
 import { fromSource } from '../layers/source-error.js';
 import { type Format, formatOfPath, parseDocument } from './formats/index.js';
 import { LoadedLayers, type Loader, type SourceContext } from './loader.js';
@@ -68,7 +69,7 @@ export function readLayer(
     parseDocument(readText(path, stats, options.encoding), format, {
       warn(message, line) {
         doubtfulLines.push(line);
-        context.warn(`${name}:${line} ${message}`);
+        context.warn(`${locate(name, line)} ${message}`);
       },
       variables: traits.variables,
     }),

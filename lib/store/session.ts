@@ -197,7 +197,7 @@ export class Session {
     this.#commit(pass);
     // A frozen instance keeps the secrets of the first load, so its scrub stays too.
     this.#scrubs = [this.#scrubs[0], pass.scrub];
-    const warn = (message: string): void => this.#context.warn(message);
+    const { warn } = this.#context;
     return { changed: publishReload(this.#entries, pass.configs, this.#listeners, warn) };
   }
 

@@ -14,7 +14,7 @@ export function findVanished(
   byWatcher: boolean,
 ): ConfigIssue[] {
   return before.flatMap((old): ConfigIssue | [] => {
-    const { kind, fileId } = old.traits;
+    const { kind } = old.traits;
     const isGuarded = kind === 'file' || kind === 'stored' || (kind === 'code' && byWatcher);
     if (!isGuarded || !old.root.children?.length) return [];
     const next = now.find(({ name }) => name === old.name);
@@ -23,16 +23,21 @@ export function findVanished(
       const message = next ? 'has become empty' : 'is no longer there';
       return { origin, message, hint: 'bring it back, or restart to run without it' };
     }
-    const brokenLine = byWatcher ? findBrokenLine(old, next) : undefined;
-    if (brokenLine) {
-      const message = 'has a new fault, and the file has lost a key';
-      return { origin: locate(origin, brokenLine), message, hint: 'mend the line or delete it' };
-    }
-    const isRewritten = byWatcher && kind === 'file' && next.traits.fileId === fileId;
-    if (!isRewritten || !isCutShort(keysOf(old), keysOf(next))) return [];
-    const hint = 'if its last keys were removed on purpose, call reload() or restart';
-    return { origin, message: 'ends earlier than before, and may be half written', hint };
+    return byWatcher && kind === 'file' ? (findBadEdit(old, next) ?? []) : [];
   });
+}
+
+/** Keys that a file seems to have lost by accident. */
+function findBadEdit(old: Layer, next: Layer): ConfigIssue | undefined {
+  const brokenLine = findBrokenLine(old, next);
+  if (brokenLine) {
+    const message = 'has a new fault, and the file has lost a key';
+    return { origin: locate(old.name, brokenLine), message, hint: 'mend the line or delete it' };
+  }
+  const isRewritten = next.traits.fileId === old.traits.fileId;
+  if (!isRewritten || !isCutShort(keysOf(old), keysOf(next))) return undefined;
+  const hint = 'if its last keys were removed on purpose, call reload() or restart';
+  return { origin: old.name, message: 'ends earlier than before, and may be half written', hint };
 }
 
 /** dotenv skips a line that it cannot read, so a slip of the hand looks like a removed key. */
