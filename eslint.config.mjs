@@ -2,17 +2,20 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { noImportCycles } from './scripts/lint/no-import-cycles.mjs';
 
 // Data flows from loaders to the fronts, and imports point only against it.
 const FRONTS = ['nest', 'http', 'cli', 'testing'];
 const MAY_IMPORT = {
   layers: [],
-  secrets: ['layers'],
   schema: ['layers'],
+  record: ['layers', 'schema'],
+  secrets: ['layers', 'schema', 'record'],
   loaders: ['layers', 'secrets'],
-  binding: ['layers', 'schema', 'secrets'],
-  report: ['layers', 'schema', 'secrets', 'binding'],
-  store: ['layers', 'schema', 'secrets', 'loaders', 'binding', 'report'],
+  binding: ['layers', 'schema', 'record', 'secrets'],
+  report: ['layers', 'schema', 'record', 'secrets', 'binding'],
+  catalog: ['layers', 'schema', 'record', 'secrets', 'loaders', 'binding', 'report'],
+  store: ['layers', 'schema', 'record', 'secrets', 'loaders', 'binding', 'report'],
 };
 const FOLDERS = [...Object.keys(MAY_IMPORT), ...FRONTS];
 
@@ -35,13 +38,15 @@ export default defineConfig(
   ts.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['**/*.cjs', 'jest.config.js'],
+    files: ['**/*.cjs', 'jest*.js'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {
     files: ['lib/**/*.{ts,mts}'],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { local: { rules: { 'no-import-cycles': noImportCycles } } },
     rules: {
+      'local/no-import-cycles': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-unsafe-argument': 'error',

@@ -1,12 +1,12 @@
-export type { ConfigIssue } from './binding/issue.js';
+export type { ConfigIssue } from './record/issue.js';
 export { directoryLoader } from './loaders/directory.js';
 export { dotenvLoader, jsonFileLoader, tomlFileLoader, yamlFileLoader } from './loaders/file.js';
 export type { Loader, SourceContext } from './loaders/loader.js';
 export { processEnvLoader } from './loaders/process-env.js';
 export { profileLoader } from './loaders/profile.js';
 export { ConfigError } from './report/config-error.js';
-export { describeConfig } from './report/describe-config.js';
-export type { Setting } from './report/describe-config.js';
+export { describeConfig } from './catalog/describe-config.js';
+export type { Setting } from './catalog/setting.js';
 export type { ExplainRow } from './report/explain.js';
 export { formatIssues } from './report/format-issues.js';
 export type { Condition } from './schema/conditions.js';
@@ -24,7 +24,7 @@ export {
 } from './schema/field-decorators.js';
 export { Configuration, Profile } from './schema/registry.js';
 export { fromSchema } from './schema/standard-schema.js';
-export { decrypt, encrypt } from './secrets/encryption.js';
+export { decrypt, encrypt } from './secrets/encryption/encryption.js';
 export { ConfigStore } from './store/config-store.js';
 export { checkConfig, loadConfig, loadConfigSync } from './store/load-config.js';
 export type { ConfigLoader, ConfigModuleOptions } from './store/options.js';

@@ -3,12 +3,23 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isAbsolute, resolve } from 'node:path';
+import { isAbsolute, relative, resolve } from 'node:path';
 import { build } from 'rolldown';
-import { loadOnDemand, onDemandGroups } from './on-demand.mjs';
 
 const isPackage = (id) => !id.startsWith('.') && !id.startsWith('lib/') && !isAbsolute(id);
 const common = { platform: 'node', transform: { target: 'node20' } };
+
+/** A module that the source loads with `require` gets a file of its own: see lib/on-demand.ts. */
+const requiredModulesApart = {
+  name: 'required-modules-apart',
+  async resolveId(specifier, importer, { kind }) {
+    if (kind !== 'require-call' || isPackage(specifier)) return null;
+    const { id } = await this.resolve(specifier, importer);
+    const fileName = relative('lib', id).replace(/[\\/]/g, '-').replace(/ts$/, 'js');
+    this.emitFile({ type: 'chunk', id, fileName, preserveSignature: 'allow-extension' });
+    return { id: `./${fileName}`, external: true };
+  },
+};
 
 rmSync('dist', { recursive: true, force: true });
 
@@ -25,7 +36,8 @@ await build({
     cli: 'lib/cli/main.ts',
   },
   external: isPackage,
-  plugins: [loadOnDemand],
+  makeAbsoluteExternalsRelative: false,
+  plugins: [requiredModulesApart],
   preserveEntrySignatures: 'allow-extension',
   output: {
     dir: 'dist',
@@ -36,7 +48,7 @@ await build({
     minifyInternalExports: false,
     comments: { jsdoc: false },
     codeSplitting: {
-      groups: [...onDemandGroups, { name: 'runtime', test: /lib[\\/](core|nest[\\/]front)\.ts$/ }],
+      groups: [{ name: 'runtime', test: /lib[\\/](core|nest[\\/]front)\.ts$/ }],
     },
   },
 });

@@ -1,25 +1,32 @@
+import type { Findings } from '../layers/findings.js';
 import { forEachLeaf, type Layer, type TreeNode } from '../layers/layer.js';
 import { normalize } from '../layers/names.js';
 import { Scope } from '../layers/scope.js';
-import { describeClass } from '../schema/describe-class.js';
-import type { ConfigClass, FieldType } from '../schema/description.js';
-import { describeThrown } from '../secrets/scrub.js';
-import { applySchemas } from './apply-schemas.js';
+import { onDemand } from '../on-demand.js';
 import {
   type BoundConfig,
   BoundField,
   type BoundSection,
   fieldsBelow,
   looseField,
-} from './bound.js';
+} from '../record/bound-field.js';
+import type { ConfigClass } from '../schema/config-class.js';
+import { describeClass } from '../schema/describe-class.js';
+import type { FieldType } from '../schema/description.js';
+import { settleSecrets } from '../secrets/decide/fields.js';
+import { maskSection } from '../secrets/hide/instances.js';
+import { describeThrown } from '../secrets/hide/mask.js';
 import type { BindContext } from './context.js';
-import { readField } from './read-field.js';
-import { readValue } from './read-value.js';
-import { markUsed, Reading } from './reading.js';
-import { resolveFields } from './resolve-fields.js';
-import { maskSection, settleSecrets } from './secrecy.js';
+import { readField } from './read/field.js';
+import { Reading } from './read/reading.js';
+import { readValue } from './read/value.js';
 import type { Steps } from './steps.js';
-import { validate } from './validate.js';
+import { validate } from './validate/validate.js';
+
+const resolvers = onDemand<typeof import('./read/resolve.js')>(() => require('./read/resolve.js'));
+const schemas = onDemand<typeof import('./validate/schemas.js')>(() =>
+  require('./validate/schemas.js'),
+);
 
 interface BindRequest {
   readonly target: ConfigClass;
@@ -33,7 +40,7 @@ interface BindRequest {
 export function readClass(request: BindRequest, context: BindContext): BoundConfig {
   const { target, label, prefix, layers, scope } = request;
   const type: FieldType = { kind: 'section', describe: () => describeClass(target) };
-  const root = new BoundField(looseField('', type), prefix, prefix, false);
+  const root = new BoundField(looseField('', type), prefix, prefix, context.findings);
   const reading = new Reading(context, scope, root, {}, readValue);
   readField(reading, scope.at(prefix.map(normalize)), Scope.EMPTY, undefined);
   return { label, layers, scope, root };
@@ -49,18 +56,18 @@ export function* completeClasses(
 ): Steps<BoundField[]> {
   let all = gather(configs);
   if (!context.isolated && all.fields.some(({ field }) => field.resolver)) {
-    yield* resolveFields(configs, context);
+    yield* resolvers().resolveFields(configs, context);
     all = gather(configs);
   }
   all.fields.forEach(settleMisfits);
   if (all.sections.some(({ description }) => description.schema)) {
-    settleSecrets(all.fields, context.isSensitive);
-    yield* applySchemas(all.fields);
+    settleSecrets(all.fields, context);
+    yield* schemas().applySchemas(all.fields);
     all = gather(configs);
   }
   for (const { fields, instance } of all.sections)
     fields.forEach((bound) => readGetter(bound, instance));
-  settleSecrets(all.fields, context.isSensitive);
+  settleSecrets(all.fields, context);
   all.sections.forEach(maskSection);
   yield* validate(configs, context);
   return all.fields;
@@ -76,19 +83,19 @@ function gather(configs: readonly BoundConfig[]): {
   return { fields, sections };
 }
 
-/** A name may be a value to one field and a section to another. If not, its shape is a mistake. */
+/** A key of the wrong shape for this field is a problem only if no other field has read it. */
 function settleMisfits(bound: BoundField): void {
   if (!bound.misfits) return;
   for (const misfit of bound.misfits) {
-    if (isUsed(misfit.match.node)) continue;
-    markUsed(misfit.match.node);
+    if (isUsed(misfit.match.node, bound.findings)) continue;
+    bound.findings.addTree('used', misfit.match.node);
     bound.fail(misfit);
   }
 }
 
-function isUsed(node: TreeNode): boolean {
-  let used = Boolean(node.used);
-  forEachLeaf(node, (leaf) => (used ||= Boolean(leaf.used)));
+function isUsed(node: TreeNode, findings: Findings): boolean {
+  let used = findings.used.has(node);
+  forEachLeaf(node, (leaf) => (used ||= findings.used.has(leaf)));
   return used;
 }
 

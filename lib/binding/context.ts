@@ -1,7 +1,8 @@
 import type { ClassTransformOptions } from 'class-transformer';
 import type { ValidatorOptions } from 'class-validator';
+import type { Findings } from '../layers/findings.js';
 import type { ResolveContext } from '../schema/metadata.js';
-import type { IsSensitive } from '../secrets/sensitive.js';
+import type { IsSensitive } from '../secrets/decide/sensitive.js';
 
 export interface BindOptions {
   /** `false` hands values to validators as loaded. Decorators such as `@Duration` still convert. */
@@ -16,6 +17,7 @@ export interface BindOptions {
 export interface BindContext {
   readonly options: BindOptions;
   readonly source: ResolveContext;
+  readonly findings: Findings;
   readonly isSensitive: IsSensitive;
   /** Throws a `DecryptionError`. */
   readonly decrypt: (value: string) => string;

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
-import { type AppFlags, runAppCommand } from './app-command.js';
-import { causeOf } from './cause.js';
-import { decryptInput, encryptInput, generateKey } from './encryption-commands.js';
+import { escapeControls, widthOf, wrap } from '../report/text.js';
+import { decryptInput, encryptInput, generateKey } from './commands/encryption.js';
 import { EXAMPLES, OVERVIEW } from './help.js';
-import { allowClosedPipe, printOutcome } from './print-outcome.js';
-import { type AppCommand, EXIT, type Outcome, UsageError } from './protocol.js';
+import { causeOf } from './terminal/cause.js';
+import { type AppFlags, runAppCommand } from './worker/app-command.js';
+import { type AppCommand, EXIT, type Outcome, UsageError } from './worker/protocol.js';
 
 /** Runs one command line, and gives its exit code. */
 export async function runProgram(args: readonly string[]): Promise<number> {
@@ -89,4 +89,21 @@ function asOneLine(message: string): string {
 function ownVersion(): string {
   const manifest = readFileSync(join(__dirname, '../package.json'), 'utf8');
   return (JSON.parse(manifest) as { version: string }).version;
+}
+
+/** Nothing forces this process to exit, so a slow reader still gets all of it. */
+export function printOutcome({ result, notes = [], report }: Outcome): void {
+  for (const note of notes) {
+    const lines = wrap(`classconf: ${escapeControls(note)}`, widthOf(process.stderr) - 2);
+    process.stderr.write(`${lines.join('\n  ')}\n`);
+  }
+  if (result !== undefined) process.stdout.write(`${result}\n`);
+  if (report !== undefined) process.stderr.write(`${report}\n`);
+}
+
+/** `classconf explain | head` closes the pipe early, which is no fault. */
+export function allowClosedPipe(): void {
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
 }

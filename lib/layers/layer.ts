@@ -12,17 +12,14 @@ export interface TreeNode {
   line?: number;
   /** The full name to show, where `key` is only a part of it. */
   label?: string;
+  /** The source says that the value is secret. */
   secret?: boolean;
   /** What `${...}` or a YAML alias put into the value. */
   embeds?: TreeNode[];
   /** Why the value cannot be read. It is reported only if a field asks for it. */
   problem?: string;
-  /** Its problem is already in the report. */
-  failed?: boolean;
-  /** A field read it. */
-  used?: boolean;
-  /** It has a purpose though no field read it: an alias or `${...}` names it, or another class would. */
-  known?: boolean;
+  /** A YAML alias copies it, so it has a purpose even if no field reads it. */
+  isAliased?: boolean;
 }
 
 /** How a source of variables writes names. */
@@ -68,11 +65,6 @@ export function forEachLeaf(
     if (child.children) forEachLeaf(child, visit, trail);
     trail.pop();
   });
-}
-
-export function markKnown(node: TreeNode): void {
-  node.known = true;
-  node.children?.forEach(markKnown);
 }
 
 /** The dotted name of the last node of a trail. */

@@ -1,10 +1,13 @@
 import { Layer } from '../layers/layer.js';
-import { pathTree } from '../layers/path-tree.js';
 import { fromSource } from '../layers/source-error.js';
+import { onDemand } from '../on-demand.js';
 import type { FileLoaderOptions } from './file.js';
 import { LoadedLayers, type Loader } from './loader.js';
 import { locatePath } from './locate-path.js';
-import { readOneVersion } from './read-directory.js';
+
+const directories = onDemand<typeof import('./read-directory.js')>(() =>
+  require('./read-directory.js'),
+);
 
 export interface DirectoryLoaderOptions extends FileLoaderOptions {
   /** Whether the values are secret. Default `true`. */
@@ -25,7 +28,7 @@ export function directoryLoader(path: string, options: DirectoryLoaderOptions = 
       const directory = locatePath(path, options, context);
       if (!directory) return new LoadedLayers([]);
       const root = fromSource(directory.name, () =>
-        pathTree(readOneVersion(directory, options, context)),
+        directories().readOneVersion(directory, options, context),
       );
       const traits = { kind: 'stored', jsonParse: true, expand: options.expand } as const;
       return new LoadedLayers([new Layer(directory.name, root, traits)]);

@@ -1,5 +1,5 @@
+import type { Stats } from 'node:fs';
 import type { Layer } from '../layers/layer.js';
-import type { FileTracker } from './file-tracker.js';
 
 /** What every loader is given, beside the module's own options. */
 export interface SourceContext {
@@ -49,4 +49,12 @@ export function trackerOf(context: SourceContext): FileTracker | undefined {
 /** The result of a built-in loader, which knows more about its values than a plain object tells. */
 export class LoadedLayers {
   constructor(readonly layers: readonly Layer[]) {}
+}
+
+/** Each path that a load looked at, with its fingerprint from before it was read. */
+export type FileTracker = Map<string, string>;
+
+/** Differs whenever the file was written, replaced, re-linked, created or removed. */
+export function fingerprint(stats: Stats | undefined): string {
+  return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : '';
 }

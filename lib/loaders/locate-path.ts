@@ -1,9 +1,13 @@
 import type { Stats } from 'node:fs';
 import { resolve } from 'node:path';
-import { fillPlaceholders } from '../layers/placeholders.js';
 import { fromSource, SourceError } from '../layers/source-error.js';
+import { onDemand } from '../on-demand.js';
 import { type SourceContext, trackerOf } from './loader.js';
 import { inspectPath } from './read-file.js';
+
+const placeholders = onDemand<typeof import('../layers/placeholders.js')>(() =>
+  require('../layers/placeholders.js'),
+);
 
 export interface PresenceOptions {
   /** A missing file is an error. By default it is a warning. */
@@ -44,7 +48,7 @@ export function fillPath(
     context.env[name] || (name === 'NODE_ENV' ? context.profiles.at(-1) : context.env[name]);
   const unset = (name: string): Error => new SourceError(`needs \${${name}}, which is not set`);
   try {
-    return fromSource(template, () => fillPlaceholders(template, lookUp, unset));
+    return fromSource(template, () => placeholders().fillPlaceholders(template, lookUp, unset));
   } catch (error) {
     if (options.optional && !options.required) return undefined;
     throw error;

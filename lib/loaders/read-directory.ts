@@ -1,33 +1,35 @@
 import { readdirSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
+import type { TreeNode } from '../layers/layer.js';
 import { checkDepth } from '../layers/limits.js';
-import type { PathEntry } from '../layers/path-tree.js';
+import { type PathEntry, pathTree } from '../layers/path-tree.js';
 import { SourceError } from '../layers/source-error.js';
-import type { DirectoryLoaderOptions } from './directory.js';
 import { type SourceContext, stateOf, trackerOf } from './loader.js';
 import type { LocatedPath } from './locate-path.js';
 import { inspectPath, readValue, unreadable } from './read-file.js';
 
 const MOST_ATTEMPTS = 5;
 
+type Options = { readonly secret?: boolean; readonly encoding?: string };
+
 /** Reads again if Kubernetes swapped `..data` meanwhile, so that no two versions are mixed. */
 export function readOneVersion(
   directory: LocatedPath,
-  options: DirectoryLoaderOptions,
+  options: Options,
   context: SourceContext,
-): PathEntry[] {
+): TreeNode {
   const version = (): number | undefined => inspectPath(join(directory.path, '..data'))?.ino;
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     const before = version();
     const entries = readDirectory(directory, options, context);
-    if (version() === before) return entries;
+    if (version() === before) return pathTree(entries);
   }
   throw new SourceError('kept changing while it was read');
 }
 
 function readDirectory(
   directory: LocatedPath,
-  { secret = true, encoding }: DirectoryLoaderOptions,
+  { secret = true, encoding }: Options,
   context: SourceContext,
 ): PathEntry[] {
   if (!directory.stats.isDirectory()) throw new SourceError('is not a directory');

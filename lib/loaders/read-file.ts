@@ -2,8 +2,7 @@ import { closeSync, openSync, readSync, type Stats, statSync } from 'node:fs';
 import { MAX_SOURCE_BYTES } from '../layers/limits.js';
 import { SourceError } from '../layers/source-error.js';
 import { decode } from './decode.js';
-import { type FileTracker, fingerprint } from './file-tracker.js';
-import type { StoreState } from './loader.js';
+import { type FileTracker, fingerprint, type StoreState } from './loader.js';
 
 const CHUNK_BYTES = 64 * 1024;
 const CAUSES: Partial<Record<string, string>> = {

@@ -1,28 +1,23 @@
 import type { ModulesContainer } from '@nestjs/core';
 import { ConfigError } from '../report/config-error.js';
-import type { ConfigClass, ConfigToken } from '../schema/description.js';
+import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
+import { ConfigStore, instancesOf } from '../store/config-store.js';
+import type { BoundInstance } from '../store/instances.js';
 import {
   type Binding,
   distinctBindings,
   isSameBinding,
   labelOf,
   rootBinding,
-} from '../store/bindings.js';
-import { ConfigStore, instancesOf } from '../store/config-store.js';
-import type { BoundInstance } from '../store/instances.js';
+} from '../store/load/plan.js';
+import { runStart } from '../store/load/run-steps.js';
 import type { ConfigModuleOptions } from '../store/options.js';
-import { runStart } from '../store/run-steps.js';
 import { Session } from '../store/session.js';
 import { setLatest, takePreload } from './latest.js';
 import { logsStackBesideMessage, nestLogger } from './nest-runtime.js';
-import { type Provision, PROVISIONS } from './tokens.js';
+import { CONFIG_PROVIDERS, type ConfigProvider } from './providers.js';
 
 const SLOW_FACTORY_MS = 10_000;
-
-interface Placed extends Provision {
-  /** Set if a test's `overrideProvider` replaced it; gives the replacement once it exists. */
-  readonly override?: () => object | undefined;
-}
 
 /** Ties a session to one Nest app: it finds the app's features and overrides, and binds them. */
 export class AppConfiguration {
@@ -31,7 +26,7 @@ export class AppConfiguration {
   readonly #options: ConfigModuleOptions;
   readonly #modules: ModulesContainer;
   readonly #awaited = new Map<Binding, (() => void)[]>();
-  #overridden: Placed[] = [];
+  #overridden: ConfigProvider[] = [];
 
   private constructor(session: Session, options: ConfigModuleOptions, modules: ModulesContainer) {
     this.#session = session;
@@ -48,14 +43,16 @@ export class AppConfiguration {
   ): Promise<AppConfiguration> {
     const session = (await takePreload(options)) ?? new Session(options, nestLogger());
     const app = new AppConfiguration(session, options, modules);
-    const placed = app.#placed();
-    const inFeatures = placed.filter((each) => !each.root);
+    const providers = app.#providers();
+    const inFeatures = providers.filter((each) => !each.root);
     const features = inFeatures.map(({ binding }) => binding);
-    const planned = [...placed.filter((each) => each.root === root), ...inFeatures].map((each) => ({
-      ...each,
-      binding: each.root ? rootBinding(each.binding.config, options, features) : each.binding,
-    }));
-    const isDeferred = ({ override, binding }: Placed): boolean =>
+    const planned = [...providers.filter((each) => each.root === root), ...inFeatures].map(
+      (each) => ({
+        ...each,
+        binding: each.root ? rootBinding(each.binding.config, options, features) : each.binding,
+      }),
+    );
+    const isDeferred = ({ override, binding }: ConfigProvider): boolean =>
       Boolean(override ?? binding.isAsync);
     app.#overridden = planned.filter(({ override }) => override);
     // A preload knew nothing of this app's features and overrides.
@@ -110,10 +107,10 @@ export class AppConfiguration {
 
   /** Throws if the class has several instances, as `inject` cannot tell which module it serves. */
   refuseAmbiguous(config: ConfigToken): void {
-    const placed = this.#placed().filter(({ token }) => token === config);
-    const roots = placed.filter(({ root }) => root).length;
+    const providers = this.#providers().filter(({ token }) => token === config);
+    const roots = providers.filter(({ root }) => root).length;
     const features = distinctBindings(
-      placed.filter(({ root }) => !root).map(({ binding }) => binding),
+      providers.filter(({ root }) => !root).map(({ binding }) => binding),
     );
     if (roots < 2 && features.length < 2) return;
     throw new Error(
@@ -126,7 +123,7 @@ export class AppConfiguration {
     return this.#session.close();
   }
 
-  /** Nest cannot see this wait, so it would not report a cycle through it. */
+  /** Waits for a `forFeatureAsync` factory. Nest cannot detect a cycle here, so this reports one. */
   #whenBound(binding: Binding): Promise<void> {
     const cycle =
       `${labelOf(binding)} is waiting for its forFeatureAsync factory, which must not inject a ` +
@@ -145,7 +142,7 @@ export class AppConfiguration {
   }
 
   #featureFor(token: ConfigToken | string): Binding | undefined {
-    const features = this.#placed().filter(({ root }) => !root);
+    const features = this.#providers().filter(({ root }) => !root);
     return features.find(({ binding }) => (binding.name ?? binding.config) === token)?.binding;
   }
 
@@ -157,14 +154,15 @@ export class AppConfiguration {
     return [...replaced, ...instancesOf(this.#session)];
   }
 
-  #placed(): Placed[] {
+  #providers(): ConfigProvider[] {
     return [...this.#modules.values()].flatMap(({ providers }) => {
-      const list = providers.get(PROVISIONS)?.instance as (() => Provision[]) | undefined;
-      return (list?.() ?? []).map((provision) => {
-        const wrapper = providers.get(provision.token);
-        if (!wrapper || wrapper.metatype === provision.factory) return provision;
+      const list = providers.get(CONFIG_PROVIDERS)?.instance as
+        (() => ConfigProvider[]) | undefined;
+      return (list?.() ?? []).map((provider) => {
+        const wrapper = providers.get(provider.token);
+        if (!wrapper || wrapper.metatype === provider.factory) return provider;
         return {
-          ...provision,
+          ...provider,
           override: () => (wrapper.instance ?? undefined) as object | undefined,
         };
       });

@@ -47,7 +47,7 @@ export function recipeOf(given: AsyncOptions, shape: ModuleShape): OptionsRecipe
           late === 'discover' ? 'use ConfigModule.register' : 'put it beside the factory';
         throw new TypeError(`A registerAsync factory runs too late to set "${late}"; ${remedy}`);
       }
-      // The very object, where it will do, so that a preload of it is taken over.
+      // A preload is found by the identity of its options, so they are copied only if needed.
       return shape.providers === options.providers ? options : { ...options, ...shape };
     },
   };

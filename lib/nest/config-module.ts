@@ -1,16 +1,26 @@
 import type { DynamicModule } from '@nestjs/common';
-import type { ConfigClass, ConfigToken } from '../schema/description.js';
-import type { Binding } from '../store/bindings.js';
-import { discoverClasses } from '../store/discover.js';
+import { onDemand } from '../on-demand.js';
+import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
+import type { Binding } from '../store/load/plan.js';
+import { runStart } from '../store/load/run-steps.js';
 import type { ConfigModuleOptions } from '../store/options.js';
 import { announce } from '../store/registrations.js';
-import { runStart } from '../store/run-steps.js';
-import { type AsyncOptions, recipeOf } from './async-options.js';
-import { type AsyncFeature, asyncFeatureModule, featureModule } from './feature-module.js';
-import { injectInto } from './inject-module.js';
+import type { AsyncOptions } from './async-options.js';
+import type { AsyncFeature } from './feature-module.js';
 import type { AsyncModule, ExtrasOf, Mapper, OptionsOf, ResultOf } from './inject-types.js';
 import { latestInstance, preload } from './latest.js';
 import { rootModule } from './root-module.js';
+
+const injection = onDemand<typeof import('./inject-module.js')>(() =>
+  require('./inject-module.js'),
+);
+const featureModules = onDemand<typeof import('./feature-module.js')>(() =>
+  require('./feature-module.js'),
+);
+const recipes = onDemand<typeof import('./async-options.js')>(() => require('./async-options.js'));
+const discover = onDemand<typeof import('../store/load/discover.js')>(() =>
+  require('../store/load/discover.js'),
+);
 
 /** Makes `@Configuration` classes validated, injectable providers. */
 export class ConfigModule {
@@ -30,7 +40,7 @@ export class ConfigModule {
     announce({ call: 'register', options });
     const module = rootModule(ConfigModule, options, { create: () => options });
     if (!options.discover) return module;
-    const discovered = runStart(discoverClasses(options), options).then(() => module);
+    const discovered = runStart(discover().discoverClasses(options), options).then(() => module);
     // Nest reports a rejection when it gets to this import; until then it is not unhandled.
     discovered.catch(() => undefined);
     return discovered;
@@ -41,7 +51,7 @@ export class ConfigModule {
     const { isGlobal, providers, autoload } = options;
     const shape = { isGlobal, providers, autoload };
     announce({ call: 'registerAsync', options: shape });
-    return rootModule(ConfigModule, shape, recipeOf(options, shape));
+    return rootModule(ConfigModule, shape, recipes().recipeOf(options, shape));
   }
 
   /**
@@ -51,12 +61,12 @@ export class ConfigModule {
    * ConfigModule.forFeature([MailConfig, { config: DatabaseConfig, prefix: 'replica', name: 'replica' }]);
    */
   static forFeature(features: readonly (ConfigClass | Binding)[]): DynamicModule {
-    return featureModule(features);
+    return featureModules().featureModule(features);
   }
 
   /** Binds one class with a factory's values on top. The factory may inject classes and services. */
   static forFeatureAsync<T extends object>(feature: AsyncFeature<T>): DynamicModule {
-    return asyncFeatureModule(feature);
+    return featureModules().asyncFeatureModule(feature);
   }
 
   /**
@@ -90,8 +100,8 @@ export class ConfigModule {
     fourth?: (config: never) => unknown,
   ): unknown {
     const token = config as ConfigToken | string;
-    if (typeof third !== 'function') return injectInto(token, module, third, fourth);
-    return injectInto(token, module, {}, third as (config: never) => unknown);
+    if (typeof third !== 'function') return injection().injectInto(token, module, third, fourth);
+    return injection().injectInto(token, module, {}, third as (config: never) => unknown);
   }
 
   /**

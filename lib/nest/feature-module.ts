@@ -1,18 +1,19 @@
 import type { DynamicModule, FactoryProvider, ModuleMetadata } from '@nestjs/common';
-import type { ConfigValues } from '../binding/values-layer.js';
-import type { ConfigClass } from '../schema/description.js';
-import { type Binding, labelOf, toBinding } from '../store/bindings.js';
+import type { ConfigValues } from '../binding/read/values-layer.js';
+import type { ConfigClass } from '../schema/config-class.js';
+import { type Binding, labelOf, toBinding } from '../store/load/plan.js';
 import { announce } from '../store/registrations.js';
 import { type AppConfiguration, required } from './app-configuration.js';
 import type { Injected } from './async-options.js';
-import { nestedProviders } from './nested-providers.js';
 import {
   APP_CONFIGURATION,
-  type Provision,
-  PROVISIONS,
+  CONFIG_PROVIDERS,
+  type ConfigProvider,
+  featured,
+  nestedProviders,
   tokenOfBinding,
   uniqueToken,
-} from './tokens.js';
+} from './providers.js';
 
 export interface AsyncFeature<T extends object> extends Pick<
   Binding,
@@ -30,12 +31,6 @@ export interface AsyncFeature<T extends object> extends Pick<
 class ConfigFeatureModule {}
 
 const OPTIONAL_APP = { token: APP_CONFIGURATION, optional: true };
-const featured = new WeakSet<ConfigClass>();
-
-/** Whether any feature module in this process lists the class. */
-export function isFeatured(config: ConfigClass): boolean {
-  return featured.has(config);
-}
 
 export function featureModule(entries: readonly (ConfigClass | Binding)[]): DynamicModule {
   const bindings = entries.map(toBinding);
@@ -82,13 +77,13 @@ function moduleOf(
       'ConfigModule.forFeature lists one class or name twice; give each use its own name',
     );
   }
-  const provisions = own.map(({ provide, useFactory }, at): Provision => ({
+  const provided = own.map(({ provide, useFactory }, at): ConfigProvider => ({
     token: provide,
     binding: bindings[at],
     factory: useFactory,
   }));
   const marks = [
-    { provide: PROVISIONS, useValue: (): Provision[] => provisions },
+    { provide: CONFIG_PROVIDERS, useValue: (): ConfigProvider[] => provided },
     { provide: uniqueToken(), useValue: true },
   ];
   // Getters, because finding nested classes runs initializers, and nothing runs at import time.

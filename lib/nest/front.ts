@@ -1,3 +1,3 @@
 export { ConfigModule } from './config-module.js';
 export { useNest } from './nest-runtime.js';
-export { InjectConfig } from './tokens.js';
+export { InjectConfig } from './providers.js';

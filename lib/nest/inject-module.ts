@@ -1,9 +1,9 @@
-import { containersOf, plainCopy, plainCopyOfInstance } from '../binding/plain-copy.js';
+import { containersOf, plainCopy, plainCopyOfInstance } from '../binding/instances/plain-copy.js';
 import { isPlainObject } from '../layers/plain-tree.js';
-import type { ConfigToken } from '../schema/description.js';
+import type { ConfigToken } from '../schema/config-class.js';
 import { type AppConfiguration, required } from './app-configuration.js';
 import type { AsyncModule } from './inject-types.js';
-import { APP_CONFIGURATION, namedToken, uniqueToken } from './tokens.js';
+import { APP_CONFIGURATION, namedToken, uniqueToken } from './providers.js';
 
 export function injectInto(
   config: ConfigToken | string,

@@ -1,8 +1,8 @@
-import type { ConfigToken } from '../schema/description.js';
-import type { ConfigModuleOptions } from '../store/options.js';
+import type { ConfigToken } from '../schema/config-class.js';
 import { ConfigStore } from '../store/config-store.js';
 import { openSession } from '../store/load-config.js';
-import { runStart } from '../store/run-steps.js';
+import { runStart } from '../store/load/run-steps.js';
+import type { ConfigModuleOptions } from '../store/options.js';
 import type { Session } from '../store/session.js';
 import { nestLogger } from './nest-runtime.js';
 
@@ -16,7 +16,7 @@ export async function preload(options: ConfigModuleOptions): Promise<void> {
   await latest;
 }
 
-/** The preloaded session of these very options. It goes to one app only, as apps share nothing. */
+/** The session that was preloaded with this options object. Only the first app to ask gets it. */
 export async function takePreload(options: ConfigModuleOptions): Promise<Session | undefined> {
   const session = preloads.get(options);
   preloads.delete(options);

@@ -6,16 +6,21 @@ import type {
   Type,
 } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
-import type { ConfigClass } from '../schema/description.js';
+import type { ConfigClass } from '../schema/config-class.js';
 import { registeredClasses } from '../schema/registry.js';
-import { rootClasses } from '../store/bindings.js';
 import { ConfigStore } from '../store/config-store.js';
+import { rootClasses } from '../store/load/plan.js';
 import type { ConfigModuleOptions } from '../store/options.js';
 import { AppConfiguration } from './app-configuration.js';
-import { isFeatured } from './feature-module.js';
 import { nest } from './nest-runtime.js';
-import { nestedProviders } from './nested-providers.js';
-import { APP_CONFIGURATION, type Provision, PROVISIONS, uniqueToken } from './tokens.js';
+import {
+  APP_CONFIGURATION,
+  CONFIG_PROVIDERS,
+  type ConfigProvider,
+  featured,
+  nestedProviders,
+  uniqueToken,
+} from './providers.js';
 
 /** The options that shape the module, which Nest must know before any factory has run. */
 export type ModuleShape = Pick<ConfigModuleOptions, 'isGlobal' | 'providers' | 'autoload'>;
@@ -63,11 +68,11 @@ export function rootModule(module: Type, shape: ModuleShape, recipe: OptionsReci
     imports: base.imports,
     get providers() {
       const { own, others } = classProviders(shape, appToken);
-      const provisions = own.map(({ provide, useFactory }): Provision => {
+      const provided = own.map(({ provide, useFactory }): ConfigProvider => {
         const config = provide as ConfigClass;
         return { token: config, binding: { config }, factory: useFactory, root: appToken };
       });
-      const mark = { provide: PROVISIONS, useValue: (): Provision[] => provisions };
+      const mark = { provide: CONFIG_PROVIDERS, useValue: (): ConfigProvider[] => provided };
       return [...base.providers, ...own, ...others, mark];
     },
     get exports() {
@@ -96,7 +101,7 @@ function classProviders(
   const nested = nestedProviders(classes);
   const provided = new Set([...classes, ...nested.map(({ provide }) => provide)]);
   const leftOut = registeredClasses().filter(
-    (config) => !provided.has(config) && !isFeatured(config),
+    (config) => !provided.has(config) && !featured.has(config),
   );
   return {
     own,

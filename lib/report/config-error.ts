@@ -1,7 +1,9 @@
 import { inspect } from 'node:util';
-import type { ConfigIssue } from '../binding/issue.js';
+import { onDemand } from '../on-demand.js';
+import type { ConfigIssue } from '../record/issue.js';
 import { formatIssues } from './format-issues.js';
-import { widthOf } from './text.js';
+
+const text = onDemand<typeof import('./text.js')>(() => require('./text.js'));
 
 /** Every problem of one load. Its message is the report, and no part of it holds a secret. */
 export class ConfigError extends Error {
@@ -20,6 +22,6 @@ export class ConfigError extends Error {
 
   /** @internal */
   [inspect.custom](): string {
-    return `ConfigError: ${formatIssues(this.issues, { width: widthOf(process.stderr) })}`;
+    return `ConfigError: ${formatIssues(this.issues, { width: text().widthOf(process.stderr) })}`;
   }
 }

@@ -1,10 +1,12 @@
-import { type BoundConfig, type BoundField, fieldsBelow } from '../binding/bound.js';
-import { asLoaded } from '../binding/convert.js';
-import { provenanceOf, recommendedName, withoutUndefined } from '../binding/issues.js';
-import { isMaskedInReports, shownValue } from '../binding/report-masking.js';
+import { asLoaded } from '../binding/convert/scalars.js';
+import { provenanceOf, recommendedName } from '../binding/diagnose/issues.js';
 import type { Match } from '../layers/match.js';
+import { type BoundConfig, type BoundField, fieldsBelow } from '../record/bound-field.js';
+import { withoutUndefined } from '../record/issue.js';
 import { hasSecretField } from '../schema/description.js';
-import { MASK } from '../secrets/mask.js';
+import { isMaskedInReports } from '../secrets/decide/reports.js';
+import { shownValue } from '../secrets/hide/display.js';
+import { MASK } from '../secrets/hide/mask.js';
 
 /** A value that lost to another source. */
 export interface OverriddenValue {

@@ -1,5 +1,7 @@
-import type { ConfigIssue } from '../binding/issue.js';
-import { asTable, asText } from './issue-layout.js';
+import { onDemand } from '../on-demand.js';
+import type { ConfigIssue } from '../record/issue.js';
+
+const layout = onDemand<typeof import('./issue-layout.js')>(() => require('./issue-layout.js'));
 
 export interface FormatOptions {
   /** Default `'text'`, the report that a `ConfigError` has as its message. */
@@ -18,5 +20,5 @@ export function formatIssues(issues: readonly ConfigIssue[], options: FormatOpti
   const { format = 'text', width = Infinity } = options;
   if (!issues.length) return 'Valid configuration: no problems';
   const title = `Invalid configuration: ${issues.length} problem${issues.length === 1 ? '' : 's'}`;
-  return `${title}\n\n${format === 'table' ? asTable(issues, width) : asText(issues, width)}`;
+  return `${title}\n\n${format === 'table' ? layout().asTable(issues, width) : layout().asText(issues, width)}`;
 }

@@ -1,5 +1,5 @@
-import type { ConfigIssue } from '../binding/issue.js';
-import { MASK } from '../secrets/mask.js';
+import type { ConfigIssue } from '../record/issue.js';
+import { MASK } from '../secrets/hide/mask.js';
 import { formatTable } from './table.js';
 import { escapeControls, formatValue, wrap } from './text.js';
 

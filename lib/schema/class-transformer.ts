@@ -1,6 +1,6 @@
 // The only file that knows how class-transformer stores its metadata.
 import type * as ClassTransformer from 'class-transformer';
-import type { ConfigClass } from './description.js';
+import type { ConfigClass } from './config-class.js';
 
 const PLAIN_TO_CLASS = 0;
 

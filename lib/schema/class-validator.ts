@@ -1,6 +1,6 @@
 // The only file that knows how class-validator stores its metadata.
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
-import type { ConfigClass } from './description.js';
+import type { ConfigClass } from './config-class.js';
 
 /** One class-validator decorator on one property. */
 export interface Rule {

@@ -1,11 +1,13 @@
+import { onDemand } from '../on-demand.js';
 import { type TransformerMetadata, transformerMetadataOf } from './class-transformer.js';
 import { isOptional, type Rule, rulesOf } from './class-validator.js';
-import type { ClassDescription, ConfigClass, FieldDescription } from './description.js';
-import { namesOf } from './field-names.js';
+import type { ConfigClass } from './config-class.js';
+import { type ClassDescription, type FieldDescription, namesOf } from './description.js';
 import { inferType, type Sections } from './infer-type.js';
 import { type FieldMetadata, fieldMetadataOf, lineageOf } from './metadata.js';
-import { describeSchemaFields } from './schema-fields.js';
 import { schemaOf } from './standard-schema.js';
+
+const schemas = onDemand<typeof import('./schema-fields.js')>(() => require('./schema-fields.js'));
 
 type Instance = Record<string, unknown>;
 
@@ -45,7 +47,7 @@ function describe(target: ConfigClass): ClassDescription {
   const parents = lineage.slice(0, -1).reverse();
   const parentSamples = parents.map(sampleOf);
 
-  const schemaFields = schema ? describeSchemaFields(schema, metadata, rules) : [];
+  const schemaFields = schema ? schemas().describeSchemaFields(schema, metadata, rules) : [];
   const marked = new Set([...rules.keys(), ...metadata.keys(), ...transformers.keys()]);
   const keys = new Set([...Object.keys(sample), ...marked]);
   for (const { key } of schemaFields) keys.delete(key);

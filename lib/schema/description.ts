@@ -1,12 +1,9 @@
-import type { Rule } from './class-validator.js';
+import { normalize, splitLevels } from '../layers/names.js';
 import type { Transformer } from './class-transformer.js';
+import type { Rule } from './class-validator.js';
+import type { ConfigClass } from './config-class.js';
 import type { FieldMetadata } from './metadata.js';
 import type { StandardSchema } from './standard-schema.js';
-
-/** A configuration class. It is built with no arguments. */
-export type ConfigClass<T extends object = object> = new () => T;
-/** A class as a key to look an instance up by, which may be an abstract base. */
-export type ConfigToken<T extends object = object> = abstract new (...args: never[]) => T;
 
 export type ScalarKind =
   'string' | 'number' | 'boolean' | 'bigint' | 'date' | 'url' | 'duration' | 'bytes';
@@ -112,4 +109,19 @@ export function hasSecretField(type: FieldType, seen = new Set<ClassDescription>
   if (!section || seen.has(section)) return false;
   seen.add(section);
   return section.fields.some((field) => field.secret || hasSecretField(field.type, seen));
+}
+
+function nameOf(levels: string[], absolute: boolean, deprecated?: boolean): FieldName {
+  return { levels, lookup: levels.map(normalize), absolute, deprecated };
+}
+
+/** A field's names in order of preference: its main name, aliases, then deprecated names. */
+export function namesOf(ownName: string, key: FieldMetadata['key']): FieldName[] {
+  const main = key?.name ? nameOf(splitLevels(key.name), true) : nameOf([ownName], false);
+  if (!key) return [main];
+  return [
+    main,
+    ...(key.aliases ?? []).map((alias) => nameOf(splitLevels(alias), true)),
+    ...(key.deprecated ?? []).map((old) => nameOf(splitLevels(old), true, true)),
+  ];
 }

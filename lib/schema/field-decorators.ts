@@ -1,4 +1,4 @@
-import type { ConfigClass } from './description.js';
+import type { ConfigClass } from './config-class.js';
 import { fieldDecorator, type ResolveContext } from './metadata.js';
 
 const RESOLVE_TIMEOUT_MS = 10_000;

@@ -2,7 +2,8 @@ import { types } from 'node:util';
 import { isPlainObject } from '../layers/plain-tree.js';
 import type { TransformerMetadata } from './class-transformer.js';
 import { isNested, type Rule } from './class-validator.js';
-import type { ConfigClass, FieldType, ScalarKind, SectionType } from './description.js';
+import type { ConfigClass } from './config-class.js';
+import type { FieldType, ScalarKind, SectionType } from './description.js';
 import type { FieldMetadata } from './metadata.js';
 import { instanceClassOf, isListRule, isObjectRule, typeOfRules } from './rule-types.js';
 
@@ -105,7 +106,7 @@ export function inferType(evidence: TypeEvidence, sections: Sections): FieldType
   return isUntyped ? { ...type, maybeList: true } : type;
 }
 
-/** A class with no decorators is a section if it only holds data. Text cannot stand for another. */
+/** A class with no decorators is a section if it only holds data; any other needs a `@Transform`. */
 function undecoratedType(
   { designType, initial, rules }: TypeEvidence,
   sections: Sections,

@@ -1,5 +1,6 @@
+import type { ConfigClass } from './config-class.js';
 import { describeClass } from './describe-class.js';
-import { type ClassDescription, type ConfigClass, sectionWithin } from './description.js';
+import { type ClassDescription, sectionWithin } from './description.js';
 
 /** The nested classes that occur once among `roots`, outside any list or map, with their root. */
 export function uniqueNestedClasses(roots: readonly ConfigClass[]): Map<ConfigClass, ConfigClass> {

@@ -1,5 +1,5 @@
 import { splitLevels } from '../layers/names.js';
-import type { ConfigClass } from './description.js';
+import type { ConfigClass } from './config-class.js';
 import { lineageOf } from './metadata.js';
 
 // Compilers drop type metadata in silence unless this is loaded before the first class.

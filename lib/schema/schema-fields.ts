@@ -1,6 +1,11 @@
 import type { Rule } from './class-validator.js';
-import type { ClassDescription, FieldDescription, FieldType, ScalarKind } from './description.js';
-import { namesOf } from './field-names.js';
+import {
+  type ClassDescription,
+  type FieldDescription,
+  type FieldType,
+  namesOf,
+  type ScalarKind,
+} from './description.js';
 import { UNKNOWN } from './infer-type.js';
 import type { FieldMetadata } from './metadata.js';
 import type { StandardSchema } from './standard-schema.js';

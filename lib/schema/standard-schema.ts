@@ -1,4 +1,4 @@
-import type { ConfigClass } from './description.js';
+import type { ConfigClass } from './config-class.js';
 
 export interface SchemaIssue {
   readonly message: string;

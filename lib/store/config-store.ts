@@ -1,8 +1,11 @@
-import { explainConfig, type ExplainRow } from '../report/explain.js';
-import type { ConfigToken } from '../schema/description.js';
-import { boundValueAt } from './find-value.js';
+import { onDemand } from '../on-demand.js';
+import type { ExplainRow } from '../report/explain.js';
+import type { ConfigToken } from '../schema/config-class.js';
 import { type BoundInstance, findInstance, notBoundError } from './instances.js';
 import type { ReloadResult, Session } from './session.js';
+
+const report = onDemand<typeof import('../report/index.js')>(() => require('../report/index.js'));
+const values = onDemand<typeof import('./find-value.js')>(() => require('./find-value.js'));
 
 /** Is called after a reload changed an instance. `next` is the instance that is injected. */
 export type ChangeListener<T> = (next: T, previous: T, changedPaths: string[]) => unknown;
@@ -41,7 +44,7 @@ export class ConfigStore {
   value<T>(path: string, fallback: T): T;
   value(path: string, fallback?: unknown): unknown {
     for (const each of this.#instances()) {
-      const found = boundValueAt(each, path);
+      const found = values().boundValueAt(each, path);
       if (found) return found.value ?? fallback;
     }
     return this.#session.rawValue(path) ?? fallback;
@@ -49,7 +52,7 @@ export class ConfigStore {
 
   /** A row for each field: its value, its origin, and what it overrode. Secrets are masked. */
   explain(): ExplainRow[] {
-    return this.#session.entries.flatMap(({ bound }) => explainConfig(bound));
+    return this.#session.entries.flatMap(({ bound }) => report().explainConfig(bound));
   }
 
   /**

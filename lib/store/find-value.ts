@@ -1,18 +1,18 @@
-import { BoundField, looseField } from '../binding/bound.js';
 import type { BindContext } from '../binding/context.js';
-import { issuesOf } from '../binding/issues.js';
-import { readValue } from '../binding/read-value.js';
-import { Reading } from '../binding/reading.js';
-import { readAsLoaded } from '../binding/transform.js';
+import { issuesOf } from '../binding/diagnose/issues.js';
+import { Reading } from '../binding/read/reading.js';
+import { readAsLoaded } from '../binding/read/transform.js';
+import { readValue } from '../binding/read/value.js';
 import { scopeOf } from '../layers/lookup.js';
 import { normalize, splitLevels } from '../layers/names.js';
 import { entriesOf } from '../layers/plain-tree.js';
 import type { Scope } from '../layers/scope.js';
+import { BoundField, looseField } from '../record/bound-field.js';
 import { ConfigError } from '../report/config-error.js';
 import { UNKNOWN } from '../schema/infer-type.js';
-import { isBoundInstance } from '../secrets/instance-mask.js';
-import { prefixOf } from './bindings.js';
+import { isBoundInstance } from '../secrets/hide/instances.js';
 import type { BoundInstance } from './instances.js';
+import { prefixOf } from './load/plan.js';
 
 /** What an instance has at a path, in any spelling; `undefined` if the path is none of its fields. */
 export function boundValueAt(
@@ -25,7 +25,7 @@ export function boundValueAt(
   );
   const levels = splitLevels(path);
   const found = descend(nested, levels, instance);
-  // Half a prefix is no value of this class.
+  // `mysql` alone is not a value of a class with the prefix `mysql.master`.
   return found && isAbove(found.value, nested, instance) ? undefined : found;
 }
 
@@ -60,7 +60,12 @@ function descend(
 /** What the sources have at a path, merged and decrypted but not converted. */
 export function rawValueAt(scope: Scope, path: string, context: BindContext): unknown {
   const levels = splitLevels(path);
-  const root = new BoundField(looseField(levels.at(-1) ?? '', UNKNOWN), levels, levels, false);
+  const root = new BoundField(
+    looseField(levels.at(-1) ?? '', UNKNOWN),
+    levels,
+    levels,
+    context.findings,
+  );
   const reading = new Reading(context, scope, root, {}, readValue);
   const value = readAsLoaded(reading, { scope: scopeOf(scope, path), keys: [] });
   if (!root.failed) return value;

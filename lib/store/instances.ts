@@ -1,9 +1,10 @@
-import type { Instance } from '../binding/bound.js';
+import type { Instance } from '../record/bound-field.js';
+import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
 import { describeClass } from '../schema/describe-class.js';
-import type { ClassDescription, ConfigClass, ConfigToken } from '../schema/description.js';
+import type { ClassDescription } from '../schema/description.js';
 import { uniqueNestedClasses } from '../schema/nested-classes.js';
 import { registeredClasses } from '../schema/registry.js';
-import type { Binding } from './bindings.js';
+import type { Binding } from './load/plan.js';
 
 export interface BoundInstance {
   readonly binding: Binding;

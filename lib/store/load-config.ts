@@ -1,19 +1,21 @@
-import type { ConfigIssue } from '../binding/issue.js';
 import type { Steps } from '../binding/steps.js';
+import { onDemand } from '../on-demand.js';
+import type { ConfigIssue } from '../record/issue.js';
 import { ConfigError } from '../report/config-error.js';
-import { planBindings } from './bindings.js';
 import { ConfigStore } from './config-store.js';
-import { discoverClasses } from './discover.js';
+import { planBindings } from './load/plan.js';
+import { runAsync, runStart, runStartSync } from './load/run-steps.js';
 import type { ConfigModuleOptions } from './options.js';
-import { runAsync, runStart, runStartSync } from './run-steps.js';
 import { Session } from './session.js';
+
+const discover = onDemand<typeof import('./load/discover.js')>(() => require('./load/discover.js'));
 
 /** Loads the root's classes, and watches nothing yet. */
 export function* openSession(
   options: ConfigModuleOptions,
   logger?: ConfigModuleOptions['logger'],
 ): Steps<Session> {
-  if (options.discover) yield* discoverClasses(options);
+  if (options.discover) yield* discover().discoverClasses(options);
   const session = new Session(options, logger);
   yield* session.add(planBindings(options));
   return session;

@@ -1,4 +1,4 @@
-import type { Binding } from './bindings.js';
+import type { Binding } from './load/plan.js';
 import type { ConfigModuleOptions } from './options.js';
 
 /** A call that an app's modules made while they were imported. */

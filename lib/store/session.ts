@@ -1,29 +1,33 @@
-import type { BoundConfig } from '../binding/bound.js';
-import { deepFreeze } from '../binding/freeze.js';
 import type { Steps } from '../binding/steps.js';
 import type { StoreState } from '../loaders/loader.js';
 import { defaultLoaders } from '../loaders/run-loader.js';
+import { onDemand } from '../on-demand.js';
 import { ConfigError } from '../report/config-error.js';
-import type { ConfigClass } from '../schema/description.js';
+import type { ConfigClass } from '../schema/config-class.js';
 import { settingsOf } from '../schema/registry.js';
-import { maskCredentials } from '../secrets/mask.js';
-import { describeThrown, type Scrub } from '../secrets/scrub.js';
-import { type Binding, isSameBinding } from './bindings.js';
-import { createContext } from './context.js';
-import { rawValueAt } from './find-value.js';
-import { LoadPass, type PassPlan, type Unit } from './load-pass.js';
-import { LoadQueue } from './load-queue.js';
+import { describeThrown, type Scrub } from '../secrets/hide/mask.js';
+import { createContext } from './load/context.js';
+import { type Entry, LoadPass, type PassPlan } from './load/pass.js';
+import { type Binding, isSameBinding } from './load/plan.js';
+import { LoadQueue } from './load/queue.js';
+import { runAsync } from './load/run-steps.js';
+import { type Source, toSources } from './load/sources.js';
+import { Warnings } from './load/warnings.js';
 import type { ConfigModuleOptions, LoaderContext } from './options.js';
-import { type Listener, publishReload } from './publish-reload.js';
-import { runAsync } from './run-steps.js';
-import { type Source, toSources } from './sources.js';
-import { Warnings } from './warnings.js';
-import { type ReloadFailure, Watching } from './watching.js';
+import type { Listener } from './reload/publish.js';
+import type { ReloadFailure, Watching } from './reload/watching.js';
 
-/** A binding with its live instance. */
-export interface Entry extends Unit {
-  bound: BoundConfig;
-}
+const report = onDemand<typeof import('../report/index.js')>(() => require('../report/index.js'));
+const watching = onDemand<typeof import('./reload/watching.js')>(() =>
+  require('./reload/watching.js'),
+);
+const publish = onDemand<typeof import('./reload/publish.js')>(() =>
+  require('./reload/publish.js'),
+);
+const values = onDemand<typeof import('./find-value.js')>(() => require('./find-value.js'));
+const freeze = onDemand<typeof import('../binding/instances/freeze.js')>(() =>
+  require('../binding/instances/freeze.js'),
+);
 
 export interface ReloadResult {
   /** The paths whose values changed, such as `database.port`. */
@@ -67,7 +71,7 @@ export class Session {
     return this.#entries.find((entry) => isSameBinding(entry.binding, binding));
   }
 
-  /** Lets go of the instances of any other binding. */
+  /** Drops every class but these, as when an app takes over a preload. */
   keepOnly(bindings: readonly Binding[]): void {
     this.#entries = this.#entries.filter((entry) =>
       bindings.some((each) => isSameBinding(each, entry.binding)),
@@ -81,16 +85,16 @@ export class Session {
 
   /** Binds more classes, all or none. The first call also reads the root's sources. */
   *add(bindings: readonly Binding[], values?: object): Steps<void> {
-    const units = bindings
+    const entries = bindings
       .filter((binding) => !this.find(binding))
       .map((binding) => ({ binding, sources: toSources(binding.loaders), values }));
-    if (this.#lastGood && !units.length) return;
+    if (this.#lastGood && !entries.length) return;
     try {
-      const pass = yield* this.#attempt(units);
+      const pass = yield* this.#attempt(entries);
       if (pass.issues.length) throw new ConfigError(pass.issues);
       this.#commit(pass);
       this.#scrubs.push(pass.scrub);
-      units.forEach((unit, at) => this.#admit({ ...unit, bound: pass.configs[at] }));
+      entries.forEach((entry, at) => this.#admit({ ...entry, bound: pass.configs[at] }));
     } finally {
       if (!this.#lastGood) this.#abort?.abort();
     }
@@ -106,7 +110,7 @@ export class Session {
 
   rawValue(path: string): unknown {
     const pass = this.#lastGood;
-    return pass && rawValueAt(pass.rootScope, path, pass.bindContext);
+    return pass && values().rawValueAt(pass.rootScope, path, pass.bindContext);
   }
 
   /** Returns the function that removes the listener. */
@@ -118,7 +122,7 @@ export class Session {
   startWatching(): void {
     if (!this.#context.watch || this.#isClosed) return;
     const reload = (): Promise<ReloadFailure | undefined> => this.#reloadForWatcher();
-    this.#watching ??= new Watching(this.#context, this.#state.files, reload, (text) =>
+    this.#watching ??= new (watching().Watching)(this.#context, this.#state.files, reload, (text) =>
       this.#warnings.report(text),
     );
     this.#watching.cover([
@@ -142,11 +146,12 @@ export class Session {
   }
 
   readonly #scrub: Scrub = (text) =>
-    this.#scrubs.reduce((rest, scrub) => scrub(rest), maskCredentials(text));
+    this.#scrubs.reduce((rest, scrub) => scrub(rest), report().maskCredentials(text));
 
-  *#attempt(units: readonly Unit[], reload?: Trigger): Steps<LoadPass> {
+  *#attempt(entries: PassPlan['entries'], reload?: Trigger): Steps<LoadPass> {
     const [context, rootSources, reserved] = [this.#context, this.#rootSources, this.#reserved];
-    const pass = new LoadPass({ context, rootSources, units, reserved, reload });
+    const findings = reload ? undefined : this.#lastGood?.findings;
+    const pass = new LoadPass({ context, rootSources, entries, reserved, findings, reload });
     this.#state.isBackground = reload === 'watcher';
     this.#warnings.hold();
     try {
@@ -166,7 +171,7 @@ export class Session {
   #admit(entry: Entry): void {
     const instance = entry.bound.root.value as object;
     if (settingsOf(instance.constructor as ConfigClass).freeze ?? this.#context.freeze)
-      deepFreeze(instance);
+      freeze().deepFreeze(instance);
     this.#entries.push(entry);
   }
 
@@ -198,7 +203,7 @@ export class Session {
     // A frozen instance keeps the secrets of the first load, so its scrub stays too.
     this.#scrubs = [this.#scrubs[0], pass.scrub];
     const { warn } = this.#context;
-    return { changed: publishReload(this.#entries, pass.configs, this.#listeners, warn) };
+    return { changed: publish().publishReload(this.#entries, pass.configs, this.#listeners, warn) };
   }
 
   #refuseIfClosed(): void {

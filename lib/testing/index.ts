@@ -1,17 +1,18 @@
 import { completeClasses, readClass } from '../binding/bind.js';
 import type { BindContext } from '../binding/context.js';
-import { deepFreeze } from '../binding/freeze.js';
-import { issuesOf } from '../binding/issues.js';
-import { knownSecrets } from '../binding/report-masking.js';
-import { findUnusedKeys } from '../binding/unused-keys.js';
-import { type ConfigValues, valuesLayer } from '../binding/values-layer.js';
+import { issuesOf } from '../binding/diagnose/issues.js';
+import { findUnusedKeys } from '../binding/diagnose/unused-keys.js';
+import { deepFreeze } from '../binding/instances/freeze.js';
+import { type ConfigValues, valuesLayer } from '../binding/read/values-layer.js';
+import { Findings } from '../layers/findings.js';
 import { Scope } from '../layers/scope.js';
 import { ConfigError } from '../report/config-error.js';
-import type { ConfigClass } from '../schema/description.js';
+import type { ConfigClass } from '../schema/config-class.js';
 import { settingsOf } from '../schema/registry.js';
-import { DecryptionError } from '../secrets/decryption-error.js';
-import { scrubber } from '../secrets/scrub.js';
-import { runSync } from '../store/run-steps.js';
+import { knownSecrets } from '../secrets/decide/reports.js';
+import { DecryptionError } from '../secrets/encryption/decryption-error.js';
+import { scrubber } from '../secrets/hide/scrub.js';
+import { runSync } from '../store/load/run-steps.js';
 
 /**
  * A validated instance made of the class's defaults and `values`, under the profile `test`.
@@ -33,6 +34,7 @@ export function createTestConfig<T extends object>(
       warn: () => undefined,
       signal: AbortSignal.abort(),
     },
+    findings: new Findings(),
     isolated: true,
     isSensitive: () => false,
     decrypt() {
@@ -50,8 +52,8 @@ export function createTestConfig<T extends object>(
     'use await loadConfig() for this class',
   );
   const issues = [
-    ...issuesOf(bound, scrubber(knownSecrets(fields, layers))),
-    ...findUnusedKeys(layers, fields),
+    ...issuesOf(bound, scrubber(knownSecrets(fields, layers, context.findings))),
+    ...findUnusedKeys(layers, fields, context.findings),
   ];
   if (issues.length) throw new ConfigError(issues);
   if (freeze) deepFreeze(bound.root.value as T);

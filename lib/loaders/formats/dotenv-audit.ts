@@ -71,7 +71,8 @@ function unquotedFault(value: string, before: string): string | undefined {
   if (hash >= 0 && /\S/.test(value[hash - 1] ?? before)) {
     return 'has an unquoted value that is cut at its #; put the value in quotes to keep all of it';
   }
-  if (/^[“‘„]/.test(value)) return 'has typographic quotes, which stay in the value; use " or \'';
+  if (/^[\u201c\u2018\u201e]/.test(value))
+    return 'has typographic quotes, which stay in the value; use " or \'';
   if (!QUOTES.includes(value[0])) return undefined;
   const kept = (hash < 0 ? value : value.slice(0, hash)).trimEnd();
   if (kept.length > 1 && kept.endsWith(value[0])) {

@@ -1,10 +1,14 @@
 import { extname } from 'node:path';
-import { jsonTree } from '../../layers/json-tree.js';
 import type { TreeNode, VariableStyle } from '../../layers/layer.js';
 import { SourceError } from '../../layers/source-error.js';
+import { onDemand } from '../../on-demand.js';
 import { parseDotenv } from './dotenv.js';
-import { parseToml } from './toml.js';
-import { parseYaml } from './yaml.js';
+
+const yaml = onDemand<typeof import('./yaml.js')>(() => require('./yaml.js'));
+const toml = onDemand<typeof import('./toml.js')>(() => require('./toml.js'));
+const json = onDemand<typeof import('../../layers/json-tree.js')>(() =>
+  require('../../layers/json-tree.js'),
+);
 
 export type Format = 'dotenv' | 'json' | 'yaml' | 'toml';
 
@@ -25,15 +29,15 @@ export const EXTENSIONS: Readonly<Record<string, Format | undefined>> = {
 
 const PARSERS: Record<Format, (text: string, options: ParseOptions) => TreeNode> = {
   dotenv: (text, { warn, variables }) => parseDotenv(text, warn, variables),
-  json: (text, { warn }) => (isBlankJson(text) ? { key: '' } : jsonTree(text, warn)),
-  yaml: (text, { warn }) => parseYaml(text, warn),
-  toml: (text) => parseToml(text),
+  json: (text, { warn }) => (isBlankJson(text) ? { key: '' } : json().jsonTree(text, warn)),
+  yaml: (text, { warn }) => yaml().parseYaml(text, warn),
+  toml: (text) => toml().parseToml(text),
 };
 
 const LOOKALIKES = [
   [/[\u00a0\u202f]/, 'a no-break space; type a plain one'],
   [/[\u200b\ufeff]/, 'an invisible character; type it again'],
-  [/[“”‘’]/, 'typographic quotes; type plain ones'],
+  [/[\u201c\u201d\u2018\u2019]/, 'typographic quotes; type plain ones'],
 ] as const;
 
 export function formatOfPath(path: string): Format {

@@ -1,5 +1,5 @@
 import type * as Yaml from 'yaml';
-import { markKnown, type TreeNode } from '../../layers/layer.js';
+import type { TreeNode } from '../../layers/layer.js';
 import { checkDepth, MAX_ALIASED_NODES, MAX_SOURCE_BYTES } from '../../layers/limits.js';
 import { SourceError } from '../../layers/source-error.js';
 
@@ -19,7 +19,7 @@ export class YamlTreeBuilder {
     const root = this.#convert(contents, '', this.#lineOf(contents) ?? 1, 0);
     for (const tree of this.#anchors.values()) {
       // Such as a password that starts with `&`.
-      if (tree?.text !== '' || tree.known) continue;
+      if (tree?.text !== '' || tree.isAliased) continue;
       throw new SourceError('has an anchor that marks nothing and that no alias uses', {
         line: tree.line,
         hint: 'put a value that starts with & in quotes',
@@ -99,8 +99,7 @@ export class YamlTreeBuilder {
         hint: isCycle ? undefined : 'put a value that starts with * in quotes',
       });
     }
-    // A template is in use through its copies, so `strict` must not call it unknown.
-    markKnown(tree);
+    tree.isAliased = true;
     return tree;
   }
 
@@ -112,7 +111,7 @@ export class YamlTreeBuilder {
       throw new SourceError(`grows past ${limit} that YAML aliases may add`, { line });
     }
     const children = tree.children?.map((child) => this.#copy(child, depth + 1, line));
-    return { ...tree, children, known: false, embeds: children ? undefined : [tree] };
+    return { ...tree, children, isAliased: false, embeds: children ? undefined : [tree] };
   }
 }
 

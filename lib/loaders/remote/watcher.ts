@@ -1,4 +1,4 @@
-import { describeThrown } from '../../secrets/scrub.js';
+import { describeThrown } from '../../secrets/hide/mask.js';
 import type { SourceContext } from '../loader.js';
 import { StoreFailure } from './failure.js';
 import type { Version } from './snapshot.js';

@@ -1,0 +1,64 @@
+import { Problem } from '../../record/problem.js';
+
+const SECOND = 1000n;
+const MINUTE = 60n * SECOND;
+const HOUR = 60n * MINUTE;
+const DAY = 24n * HOUR;
+const MILLISECONDS = new Map([
+  ['ms', 1n],
+  ['s', SECOND],
+  ['m', MINUTE],
+  ['h', HOUR],
+  ['d', DAY],
+  ['w', 7n * DAY],
+]);
+const DURATION_HINT =
+  'write it like 250ms, 30s, 1h30m, 7d or PT5M; the units are ms, s, m, h, d, w';
+const SIZE_HINT =
+  'write it like 512, 10kB, 10MB or 10MiB; the units are B, kB to PB, and KiB to PiB';
+const AMOUNT = String.raw`(\d{1,30}(?:\.\d{1,30})?|\.\d{1,30})`;
+
+/** Exact, where 1.1 * 1000 in floating point is 1100.0000000000002. */
+function scale(amount: string, unit: bigint): number {
+  const [whole, fraction = ''] = amount.split('.');
+  return Number(`${BigInt(whole + fraction) * unit}e-${fraction.length}`);
+}
+
+function withinRange(value: number): number | Problem {
+  return value > Number.MAX_SAFE_INTEGER ? new Problem('is too large to be exact') : value;
+}
+
+/** `PT1H30M` as `1h30m`. Years and months have no fixed length, and stay unreadable. */
+function fromIsoDuration(text: string): string {
+  const [, days = '', time = ''] = /^P([\d.WD]*)(?:T([\d.HMS]+))?$/i.exec(text) ?? [];
+  return (days + time).toLowerCase() || text;
+}
+
+export function parseDuration(text: string): number | Problem {
+  if (new RegExp(`^${AMOUNT}$`).test(text)) return withinRange(Number(text));
+  const written = fromIsoDuration(text);
+  const part = new RegExp(`${AMOUNT} ?([a-zA-Zµ]+) ?`, 'y');
+  let total = 0;
+  do {
+    const [, amount, name] = part.exec(written) ?? [];
+    if (!amount) return new Problem('is not a duration', DURATION_HINT);
+    // `M` may mean months.
+    const unit = name === 'M' ? undefined : MILLISECONDS.get(name.toLowerCase());
+    if (!unit) return new Problem('has an unknown unit of time', DURATION_HINT);
+    total += scale(amount, unit);
+  } while (part.lastIndex < written.length);
+  return withinRange(total);
+}
+
+export function parseByteSize(text: string): number | Problem {
+  const [, amount, name] = new RegExp(`^${AMOUNT} ?([a-zA-Z]*)$`).exec(text) ?? [];
+  if (!amount) return new Problem('is not a size', SIZE_HINT);
+  const unit = /^(?:([kmgtp])(i?))?b?$/i.exec(name);
+  if (!unit) return new Problem('has an unknown unit of size', SIZE_HINT);
+  // `Mb` is megabits to some, and `m` is a thousandth to Kubernetes.
+  if (/^[KMGTP]i?b$|^m$/.test(name)) return new Problem('has an ambiguous unit of size', SIZE_HINT);
+  const power = unit[1] ? 'kmgtp'.indexOf(unit[1].toLowerCase()) + 1 : 0;
+  const bytes = scale(amount, (unit[2] ? 1024n : 1000n) ** BigInt(power));
+  if (Number.isInteger(bytes)) return withinRange(bytes);
+  return new Problem('is not a whole number of bytes', 'use a smaller unit');
+}

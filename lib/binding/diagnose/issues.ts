@@ -1,0 +1,86 @@
+import type { Layer } from '../../layers/layer.js';
+import { describeMatch, type Match, originOf, spellingOf } from '../../layers/match.js';
+import { flatten, variableName } from '../../layers/names.js';
+import { type BoundConfig, type BoundField, fieldsBelow } from '../../record/bound-field.js';
+import { type ConfigIssue, withoutUndefined } from '../../record/issue.js';
+import type { Problem } from '../../record/problem.js';
+import { isMaskedInReports } from '../../secrets/decide/reports.js';
+import { shownValue } from '../../secrets/hide/display.js';
+import type { Scrub } from '../../secrets/hide/mask.js';
+import { DEFAULT_ORIGIN } from '../read/field.js';
+import { closest } from './suggest.js';
+import { type UnusedKey, unusedKeysOf } from './unused-keys.js';
+
+/** The name to set a field by: a variable, unless no source of this class reads variables. */
+export function recommendedName(levels: readonly string[], layers: readonly Layer[]): string {
+  const style = layers.findLast(({ traits }) => traits.variables)?.traits.variables;
+  const hasOnlyFiles =
+    !style && layers.some(({ traits }) => traits.kind === 'file' || traits.byField);
+  return hasOnlyFiles ? levels.join('.') : variableName(levels, style);
+}
+
+/** Where a value came from; `variable` is absent for a default or `@Resolve`. */
+export function provenanceOf(match: Match | undefined): { variable?: string; origin: string } {
+  if (!match) return { origin: DEFAULT_ORIGIN };
+  return match.rank < 0
+    ? { origin: match.layer.name }
+    : { variable: spellingOf(match), origin: originOf(match) };
+}
+
+/** The problems of one class, with origins, hints and masking. */
+export function issuesOf(config: BoundConfig, scrub: Scrub): ConfigIssue[] {
+  let unused: (readonly [string, UnusedKey])[] | undefined;
+
+  function howToSet(bound: BoundField, variable: string): string {
+    if (bound.blank) return `${describeMatch(bound.blank)} is empty; give it a value`;
+    unused ??= unusedKeysOf(config.layers, bound.findings).map(
+      (key) => [flatten(key.path), key] as const,
+    );
+    const near = closest(bound.levels.join('.'), unused);
+    const where = near?.layer.traits.kind === 'environment' ? 'environment' : near?.origin;
+    return `set ${variable}${near ? `; did you mean ${near.name} (${where})?` : ''}`;
+  }
+
+  function issueOf(bound: BoundField, problem: Problem): ConfigIssue {
+    const { keys = [], match, missing } = problem;
+    const isSettable = bound.field.names.length > 0;
+    const toSet = isSettable
+      ? recommendedName([...bound.levels, ...keys], config.layers)
+      : undefined;
+    const value =
+      bound.sections.length && !keys.length
+        ? undefined
+        : shownValue(bound, problem.value, match, keys);
+    const hasOrigin = match !== undefined || (value !== undefined && isSettable);
+    const { variable, origin } = hasOrigin
+      ? provenanceOf(match)
+      : { variable: undefined, origin: undefined };
+    const advice =
+      toSet && !variable && (missing ? howToSet(bound, toSet) : origin && `set ${toSet}`);
+    return withoutUndefined({
+      config: config.label,
+      path: [...bound.path, ...keys].join('.') || undefined,
+      variable: variable ?? toSet,
+      value,
+      origin,
+      message: messageOf(problem, isMaskedInReports(bound, match, keys), scrub),
+      hint: problem.hint ?? (advice || undefined),
+    });
+  }
+
+  return fieldsBelow(config.root).flatMap((bound) =>
+    bound.problems.map((problem) => issueOf(bound, problem)),
+  );
+}
+
+function messageOf(
+  { message, custom, thrown, value }: Problem,
+  isMasked: boolean,
+  scrub: Scrub,
+): string {
+  // An error may quote a piece of the secret it was given, which scrubbing would not recognise.
+  const isWithheld = thrown !== undefined && isMasked && value !== undefined;
+  const detail = isWithheld ? undefined : (custom ?? thrown);
+  if (isWithheld) return `${message}, whose error is withheld because the value is secret`;
+  return [message, detail && scrub(detail)].filter(Boolean).join(': ');
+}

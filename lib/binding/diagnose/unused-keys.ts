@@ -1,0 +1,74 @@
+import type { Findings } from '../../layers/findings.js';
+import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
+import { locate } from '../../layers/match.js';
+import { flatten, variableName } from '../../layers/names.js';
+import { onDemand } from '../../on-demand.js';
+import type { BoundField } from '../../record/bound-field.js';
+import type { ConfigIssue } from '../../record/issue.js';
+import { MASK } from '../../secrets/hide/mask.js';
+
+const suggest = onDemand<typeof import('./suggest.js')>(() => require('./suggest.js'));
+
+/** Bounds the search for suggestions, which compares each key with each field. */
+const MOST_SUGGESTIONS_TRIED = 500;
+/** Keys that the library itself reads. */
+const OWN_KEYS = new Set(['NODE_ENV', 'CONFIG_ENCRYPTION_KEY']);
+
+export interface UnusedKey {
+  readonly layer: Layer;
+  readonly origin: string;
+  /** As the source spells it. */
+  readonly name: string;
+  /** Without the loader's prefix. */
+  readonly path: string;
+}
+
+export function unusedKeysOf(layers: readonly Layer[], findings: Findings): UnusedKey[] {
+  const { used, known, failed } = findings;
+  const unused: UnusedKey[] = [];
+  for (const layer of layers) {
+    forEachLeaf(layer.root, (node, trail) => {
+      if (used.has(node) || known.has(node) || failed.has(node) || OWN_KEYS.has(node.key)) return;
+      if (trail.some(({ isAliased }) => isAliased)) return;
+      const name = isStraySecret(node) ? MASK : spellTrail(trail);
+      const path = trail.map(({ key }) => key).join('.');
+      unused.push({ layer, name, path, origin: locate(layer.name, node.line) });
+    });
+  }
+  return unused;
+}
+
+/** The last line of an unquoted PEM key reads as a variable whose value is the padding. */
+function isStraySecret({ key, value }: TreeNode): boolean {
+  return (value === '' || value === '=') && /^(?=.*[a-z])(?=.*[A-Z])[A-Za-z\d]+$/.test(key);
+}
+
+/** The names that a field answers to; for an optional section that is absent, those inside it. */
+function namesToSuggest({ field, levels, sections, failed }: BoundField): (readonly string[])[] {
+  if (!field.names.length) return [];
+  const absent = field.type.kind === 'section' && !sections.length && !failed;
+  const inner = absent ? field.type.describe().fields : [];
+  return [levels, ...inner.map(({ key }) => [...levels, key])];
+}
+
+/** Each key that nothing binds, with the field that it is close to as a hint. */
+export function findUnusedKeys(
+  layers: readonly Layer[],
+  fields: readonly BoundField[],
+  findings: Findings,
+): ConfigIssue[] {
+  const unused = unusedKeysOf(layers, findings);
+  if (!unused.length) return [];
+  const candidates = fields
+    .flatMap(namesToSuggest)
+    .map((levels) => [flatten(levels.join('')), levels] as const);
+
+  return unused.map(({ layer, name, path, origin }, position) => {
+    const meant =
+      position < MOST_SUGGESTIONS_TRIED ? suggest().closest(path, candidates) : undefined;
+    const { variables } = layer.traits;
+    const spelled = meant && (variables ? variableName(meant, variables) : meant.join('.'));
+    const hint = spelled && spelled !== name ? `did you mean ${spelled}?` : undefined;
+    return { variable: name, origin, message: 'is not bound by any class', hint };
+  });
+}

@@ -1,0 +1,84 @@
+import { Layer } from '../../layers/layer.js';
+import { type Match, rootMatch } from '../../layers/match.js';
+import { plainTree } from '../../layers/plain-tree.js';
+import { Scope } from '../../layers/scope.js';
+import { SourceError } from '../../layers/source-error.js';
+import { onDemand } from '../../on-demand.js';
+import { activeTransformers } from '../../schema/class-transformer.js';
+import { type FieldDescription, sectionWithin } from '../../schema/description.js';
+import { holdsEncrypted } from '../../secrets/encryption/encryption.js';
+import { describeThrown } from '../../secrets/hide/mask.js';
+import type { Reading, Slot } from './reading.js';
+
+const transforms = onDemand<typeof import('./transform.js')>(() => require('./transform.js'));
+
+export const DEFAULT_ORIGIN = 'default';
+
+/** Wraps a default or a resolved value in a layer, so that it is converted as a source's would be. */
+export function codeMatch(origin: string, value: unknown, rank: number): Match {
+  return rootMatch(new Layer(origin, plainTree(value), { kind: 'code' }), rank);
+}
+
+/**
+ * Reads one field and sets it on its instance.
+ *
+ * @param section the scope of the field's class, which a `@Transform` may look into
+ * @param isGiven `initial` comes from an outer default, which outranks the field's `@Default`
+ */
+export function readField(
+  reading: Reading,
+  scope: Scope,
+  section: Scope,
+  initial: unknown,
+  isGiven = false,
+): void {
+  const { bound, context } = reading;
+  const { field } = bound;
+  try {
+    const declared = isGiven ? undefined : declaredDefault(field, context.source);
+    const fallback = declared ?? (holdsEncrypted(initial) ? { value: initial } : undefined);
+    // An outer default outranks an inner one.
+    const lowest = fallback && codeMatch(DEFAULT_ORIGIN, fallback.value, -1 - bound.path.length);
+    const slot: Slot = {
+      scope: lowest ? new Scope([lowest, ...scope.matches]) : scope,
+      base: fallback ? undefined : (initial ?? (field.jsonSchema && field.initial)),
+      keys: [],
+    };
+    const value = bound.failed ? undefined : readSlot(reading, slot, section);
+    bound.value = value === undefined ? (fallback?.value === null ? null : initial) : value;
+    if (bound.failed && !bound.sections.length) {
+      bound.partial = value;
+      bound.value = undefined;
+    }
+    reading.owner[field.key] = bound.value;
+  } catch (error) {
+    if (error instanceof SourceError) bound.fail({ message: error.message });
+    else bound.fail({ message: 'could not be built', thrown: describeThrown(error) });
+  }
+}
+
+function readSlot(reading: Reading, slot: Slot, section: Scope): unknown {
+  const { field } = reading.bound;
+  const { transform, implicitConversion } = reading.context.options;
+  const transformers = field.transformers.length
+    ? activeTransformers(field.transformers, transform)
+    : [];
+  if (transformers.length && slot.scope.matches.some(({ rank }) => rank >= 0)) {
+    return transforms().readTransformed(reading, transformers, slot, section);
+  }
+  const isAsLoaded = implicitConversion === false && !field.explicit && !sectionWithin(field.type);
+  return isAsLoaded
+    ? transforms().readAsLoaded(reading, slot)
+    : reading.read(reading, field.type, slot);
+}
+
+/** The `@Default` of the latest active profile that has one, else the plain one. */
+function declaredDefault(
+  { defaults }: FieldDescription,
+  context: { readonly profiles: readonly string[] },
+): { value: unknown } | undefined {
+  if (!defaults.length) return undefined;
+  const active = defaults.some(({ profiles }) => profiles) ? context.profiles.toReversed() : [];
+  const byProfile = active.map((name) => defaults.find(({ profiles }) => profiles?.includes(name)));
+  return byProfile.find(Boolean) ?? defaults.find(({ profiles }) => !profiles);
+}

@@ -1,0 +1,104 @@
+import type { TreeNode } from '../../layers/layer.js';
+import { byPrecedence } from '../../layers/lookup.js';
+import { describeMatch, type Match, spellingOf, textOf } from '../../layers/match.js';
+import type { Scope } from '../../layers/scope.js';
+import { append, type BoundField, type Instance } from '../../record/bound-field.js';
+import type { FieldType } from '../../schema/description.js';
+import { DecryptionError } from '../../secrets/encryption/decryption-error.js';
+import { isEncrypted } from '../../secrets/encryption/encryption.js';
+import type { BindContext } from '../context.js';
+
+/** One value to read: a whole field, or an item at `keys` inside it. */
+export interface Slot {
+  readonly scope: Scope;
+  /** The default, which a map merges with and an indexed key patches. */
+  readonly base?: unknown;
+  readonly keys: readonly string[];
+}
+
+/** Gives `undefined` if nothing sets the value, or if it failed. */
+export type Reader<T extends FieldType> = (reading: Reading, type: T, slot: Slot) => unknown;
+
+/** The reading of one field: it picks among the sources and records what it picked. */
+export class Reading {
+  /** Values stay as loaded: nothing is guessed. */
+  asLoaded = false;
+
+  constructor(
+    readonly context: BindContext,
+    readonly root: Scope,
+    readonly bound: BoundField,
+    /** The instance that owns the field. */
+    readonly owner: Instance,
+    readonly read: Reader<FieldType>,
+  ) {}
+
+  pathAt(keys: readonly string[]): string {
+    return [...this.bound.path, ...keys].join('.');
+  }
+
+  /** The winner among places that all set one value. */
+  pick(candidates: Match[], keys: readonly string[]): Match | undefined {
+    const ranked = byPrecedence(candidates, keys.at(-1) ?? this.bound.field.key);
+    const winner = ranked.at(0);
+    if (!winner) return undefined;
+    this.#use(winner, keys);
+    for (let at = 1; at < ranked.length; at++) this.override(ranked[at], winner, keys);
+    return winner;
+  }
+
+  override(loser: Match, winner: Match, keys: readonly string[]): void {
+    this.markUsed(loser.node);
+    this.bound.overridden = append(this.bound.overridden, loser);
+    if (loser.rank < 0 || (!winner.node.children && textOf(loser.node) === textOf(winner.node)))
+      return;
+    const { warn } = this.context.source;
+    if (loser.rank === winner.rank) {
+      const both = `${describeMatch(winner)} and ${describeMatch(loser)}`;
+      warn(`${both} set ${this.pathAt(keys)} to different values; the first is used`);
+    } else if (loser.layer.traits.kind === 'environment' && winner.layer.traits.kind === 'file') {
+      warn(
+        `${describeMatch(winner)} overrides the environment variable ${spellingOf(loser)}; ` +
+          'put processEnvLoader() last if the environment should win',
+      );
+    }
+  }
+
+  #use(match: Match, keys: readonly string[]): void {
+    const { bound } = this;
+    this.context.findings.used.add(match.node);
+    bound.used = append(bound.used, match);
+    if (!bound.source || match.rank > bound.source.rank) bound.source = match;
+    if (keys.length === 1) (bound.itemSources ??= new Map()).set(keys[0], match);
+    if (keys.length) bound.secret ||= this.context.isSensitive([...bound.path, ...keys]);
+  }
+
+  /** The node with its value decrypted; `undefined`, and a problem, if it has none to give. */
+  open(match: Match, keys: readonly string[]): TreeNode | undefined {
+    const { node } = match;
+    if (this.context.findings.failed.has(node)) return this.bound.fail();
+    if (node.problem) return this.bound.fail({ message: node.problem, match, keys });
+    if (!isEncrypted(node.value)) return node;
+    try {
+      this.context.findings.secret.add(node);
+      return { key: node.key, value: this.context.decrypt(node.value), secret: true };
+    } catch (error) {
+      if (!(error instanceof DecryptionError)) throw error;
+      return this.bound.fail({ message: error.reason, hint: error.hint, match, keys });
+    }
+  }
+
+  /** Notes that a key, with all below it, is accounted for. */
+  markUsed(node: TreeNode): void {
+    this.context.findings.addTree('used', node);
+  }
+
+  /** Notes a key of the wrong shape, which another field or class may yet have a use for. */
+  misfit(match: Match, keys: readonly string[], message: string, hint?: string): void {
+    (this.bound.misfits ??= []).push({ match, keys, message, hint });
+  }
+}
+
+export function isBlank({ value, problem }: TreeNode): boolean {
+  return typeof value === 'string' && !problem && value.trim() === '';
+}

@@ -1,0 +1,77 @@
+import { describeMatch, type Match, spellingOf, textOf } from '../../layers/match.js';
+import { Problem } from '../../record/problem.js';
+import type { ScalarType } from '../../schema/description.js';
+import { convert, EXPECTED } from '../convert/scalars.js';
+import { refusesEmptyText } from '../validate/rules.js';
+import { isBlank, type Reader, type Reading, type Slot } from './reading.js';
+
+const SERVICE_LINK = /^(tcp|udp|sctp):\/\/\S+:\d+$/;
+
+export const readScalar: Reader<ScalarType> = (reading, type, slot) => {
+  const match = pickScalar(reading, type, slot);
+  const node = match && reading.open(match, slot.keys);
+  if (!node) return undefined;
+  const value = convert(type, node);
+  if (!(value instanceof Problem)) return value;
+  const shown = typeof node.value === 'object' ? node.text : textOf(node);
+  return reading.bound.fail({ ...value, match, keys: slot.keys, value: shown });
+};
+
+/** The place that gives a scalar its value. */
+export function pickScalar(reading: Reading, type: ScalarType, slot: Slot): Match | undefined {
+  const { scope, keys } = slot;
+  const candidates: Match[] = [];
+  let misshapen: Match | undefined;
+  for (const match of scope.matches) {
+    if (match.rest) continue;
+    const { node } = match;
+    if (node.value == null && node.children) misshapen = match;
+    else if (setsValue(reading, type, match, keys)) candidates.push(match);
+    else reading.context.findings.used.add(node);
+  }
+  const winner = reading.pick(candidates, keys);
+  if (misshapen && winner && winner.rank > misshapen.rank) {
+    reading.markUsed(misshapen.node);
+  } else if (misshapen) {
+    const message = `must be ${EXPECTED[type.kind]}, but is ${misshapen.node.isList ? 'a list' : 'a section'}`;
+    reading.misfit(misshapen, keys, message, 'put a value that starts with { or [ in quotes');
+  }
+  return winner;
+}
+
+function setsValue(
+  reading: Reading,
+  type: ScalarType,
+  match: Match,
+  keys: readonly string[],
+): boolean {
+  const { node } = match;
+  const { bound, owner, context } = reading;
+  if (node.value == null) return false;
+  if (isBlank(node)) {
+    const isText = type.kind === 'string' || (type.kind === 'enum' && type.values.includes(''));
+    const isOptional = bound.field.optional && !keys.length && node.value === '';
+    if (isText && !(isOptional && refusesEmptyText(bound.field, owner, context.options)))
+      return true;
+    bound.blank = match;
+    return false;
+  }
+  if (!isServiceLink(reading, type, match)) return true;
+  context.source.warn(
+    `${describeMatch(match)} is a Kubernetes service link, not a port, and is skipped for ` +
+      `${reading.pathAt(keys)}; set enableServiceLinks: false on the pod to be rid of it`,
+  );
+  return false;
+}
+
+/** For a service `redis`, Kubernetes sets `REDIS_PORT=tcp://...` beside `REDIS_SERVICE_HOST`. */
+function isServiceLink({ bound }: Reading, type: ScalarType, match: Match): boolean {
+  const { value } = match.node;
+  if (!match.layer.traits.variables || typeof value !== 'string' || !SERVICE_LINK.test(value)) {
+    return false;
+  }
+  if (type.kind !== 'number' && !bound.field.rules.some(({ name }) => name === 'isPort'))
+    return false;
+  const host = `${spellingOf(match).replace(/_PORT$/, '')}_SERVICE_HOST`;
+  return Boolean(match.layer.root.children?.some(({ label }) => label === host));
+}

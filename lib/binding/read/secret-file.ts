@@ -1,0 +1,58 @@
+import { byPrecedence } from '../../layers/lookup.js';
+import { describeMatch, type Match, matchBelow, textOf } from '../../layers/match.js';
+import { normalize } from '../../layers/names.js';
+import { Scope } from '../../layers/scope.js';
+import { SourceError } from '../../layers/source-error.js';
+import type { ClassDescription, FieldName } from '../../schema/description.js';
+import { isBlank, type Reading } from './reading.js';
+
+/** A secret's scope with the content of its `NAME_FILE`, where that outranks `NAME`. */
+export function withSecretFile(
+  reading: Reading,
+  scope: Scope,
+  section: Scope,
+  siblings: ClassDescription,
+): Scope {
+  const { bound, context, root } = reading;
+  const pointersOf = ({ lookup, absolute }: FieldName): Match[] => {
+    const last = `${lookup.at(-1)}file`;
+    const found = (absolute ? root : section).at(lookup.slice(0, -1)).child(last).ends;
+    const isField =
+      found.length && !absolute && siblings.fields.some((f) => normalize(f.key) === last);
+    return isField ? [] : found;
+  };
+  const pointers = bound.field.names.flatMap(pointersOf);
+  if (!pointers.length || !context.readFile) return scope;
+
+  for (const { node } of pointers) context.findings.used.add(node);
+  const hasValue = ({ node }: Match): boolean => node.value != null && !isBlank(node);
+  const direct = new Scope(
+    scope.matches.filter(({ node }) => !pointers.some((p) => p.node === node)),
+  );
+  const pointer = byPrecedence(pointers.filter(hasValue), `${bound.field.key}File`).at(0);
+  const rival = direct.ends.findLast(hasValue);
+  if (!pointer || (rival && rival.rank > pointer.rank)) return direct;
+  if (rival?.rank === pointer.rank) {
+    bound.fail({
+      message: `is set twice: ${describeMatch(rival)} also sets it`,
+      hint: 'keep one of the two',
+      match: pointer,
+    });
+    return direct;
+  }
+
+  const path = textOf(pointer.node);
+  try {
+    if (context.findings.failed.has(pointer.node)) bound.fail();
+    const content = { key: '', value: bound.failed ? '' : context.readFile(path), secret: true };
+    return direct.merge(new Scope([{ ...matchBelow(pointer, content, true), distance: -1 }]));
+  } catch (error) {
+    if (!(error instanceof SourceError)) throw error;
+    // People put the secret itself into NAME_FILE by mistake.
+    const file = /^\.{0,2}\/[\w.-]+\/[\w./-]+$|^\.\/[\w.-]+$/.test(path)
+      ? `the file ${path}`
+      : 'a file';
+    bound.fail({ message: `is in ${file}, which ${error.message}`, match: pointer });
+    return direct;
+  }
+}

@@ -1,0 +1,117 @@
+import type { ValidationArguments } from 'class-validator';
+import type { BoundField, Instance } from '../../record/bound-field.js';
+import type { Problem } from '../../record/problem.js';
+import { type Constraint, constraintsOf, type Rule } from '../../schema/class-validator.js';
+import { choicesOf, kindOfRule } from '../../schema/rule-types.js';
+import { isMaskedInReports } from '../../secrets/decide/reports.js';
+import { shownValue } from '../../secrets/hide/display.js';
+import { isBoundInstance, maskedCopy } from '../../secrets/hide/instances.js';
+import { describeThrown } from '../../secrets/hide/mask.js';
+import { mustBeOneOf } from '../convert/scalars.js';
+import { argumentsFor } from './rules.js';
+
+const TYPE_RULES = new Set(['isInt', 'isNumber', 'isBoolean', 'isDate', 'isEnum', 'isIn']);
+
+/** A rule that a value, or the item at `key`, did not pass. */
+export interface BrokenRule {
+  readonly rule: Rule;
+  readonly constraint: Constraint;
+  readonly value: unknown;
+  readonly key?: string;
+  readonly thrown?: { readonly error: unknown };
+}
+
+/** One problem for each bad value, however many rules it breaks. */
+export function problemsOf(
+  broken: readonly BrokenRule[],
+  bound: BoundField,
+  owner: Instance,
+): Problem[] {
+  const { rules } = bound.field;
+  const weight = ({ rule, thrown }: BrokenRule): number =>
+    (thrown ? 2 : rule.message ? 0 : 1) * rules.length + rules.indexOf(rule);
+  const ranked = broken.toSorted((a, b) => weight(a) - weight(b));
+  const whole = ranked.find(({ key }) => key === undefined);
+  const byItem = new Map(ranked.toReversed().map((breach) => [breach.key, breach]));
+  const chosen = whole ? [whole] : broken.filter((breach) => byItem.get(breach.key) === breach);
+  return chosen.map((breach) => problemOf(breach, bound, owner));
+}
+
+function problemOf(breach: BrokenRule, bound: BoundField, owner: Instance): Problem {
+  const { rule, constraint, value, key, thrown } = breach;
+  const keys = key === undefined ? [] : [key];
+  const where = { value, keys, match: bound.itemSources?.get(key ?? '') ?? bound.source };
+  const args = printableArguments(breach, bound, owner);
+  const custom = rule.message ? render(rule.message, args) : undefined;
+  if (value == null && !keys.length) return { message: 'is not set', missing: true, custom };
+  if (thrown)
+    return { ...where, message: 'made its validator throw', thrown: describeThrown(thrown.error) };
+  if (custom) return { ...where, message: '', custom };
+
+  const choices = choicesOf(rule);
+  if (choices) return { ...where, message: mustBeOneOf(choices) };
+  const standard = render((given) => constraint.instance.defaultMessage?.(given) ?? '', args)
+    .replace(`each value in ${rule.propertyName} `, '')
+    .replace(new RegExp(`^${rule.propertyName.replace(/\W/g, '\\$&')} `), '');
+  const isMismatch = kindOfRule(rule) === 'string' && typeof value === 'number';
+  const hint = isMismatch
+    ? 'this validator wants text; declare a string, or use @IsInt()'
+    : undefined;
+  return {
+    ...where,
+    message: standard ? '' : `fails the rule ${rule.name ?? 'of its validator'}`,
+    custom: standard || undefined,
+    hint,
+  };
+}
+
+/** Adds the message that the user gave the field's type rule to a failed conversion. */
+export function withCustomMessage(problem: Problem, bound: BoundField, owner: Instance): Problem {
+  const rule = bound.field.rules.find(({ name = '', message }) => message && TYPE_RULES.has(name));
+  if (!rule?.message || problem.value === undefined || problem.thrown) return problem;
+  const breach = { rule, constraint: constraintsOf(rule)[0], value: problem.value };
+  return { ...problem, custom: render(rule.message, printableArguments(breach, bound, owner)) };
+}
+
+/** What a message may quote. A function that is never given a secret cannot print a part of one. */
+function printableArguments(
+  { rule, value, key }: BrokenRule,
+  bound: BoundField,
+  owner: Instance,
+): ValidationArguments {
+  const keys = key === undefined ? [] : [key];
+  const isHidden = typeof value === 'string' || isMaskedInReports(bound, undefined, keys);
+  const shown = isHidden ? shownValue(bound, value, undefined, keys) : maskedDeeply(value);
+  return { ...argumentsFor(rule, owner, shown), object: maskedDeeply(owner) as object };
+}
+
+function maskedDeeply(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(maskedDeeply);
+  if (!isBoundInstance(value)) return value;
+  const copy = maskedCopy(value);
+  for (const key of Object.keys(copy)) copy[key] = maskedDeeply(copy[key]);
+  return Object.setPrototypeOf(copy, Object.getPrototypeOf(value) as object);
+}
+
+/** Fills in class-validator's tokens in one pass, so that a `$` in a value stays text. */
+function render(message: NonNullable<Rule['message']>, args: ValidationArguments): string {
+  let text: unknown;
+  try {
+    text = typeof message === 'function' ? message(args) : message;
+  } catch {
+    return '';
+  }
+  const tokens: Record<string, unknown> = {
+    value: args.value,
+    property: args.property,
+    target: args.targetName,
+  };
+  return String(text).replace(
+    /\$(value|property|target|constraint(\d+))/g,
+    (token, name: string, position?: string) => {
+      const filler: unknown = position ? args.constraints[Number(position) - 1] : tokens[name];
+      if (filler === undefined) return token;
+      return Array.isArray(filler) ? filler.join(', ') : String(filler);
+    },
+  );
+}

@@ -1,0 +1,64 @@
+import type { ValidationArguments, ValidatorOptions } from 'class-validator';
+import type { Instance } from '../../record/bound-field.js';
+import { constraintsOf, gateOf, type Rule } from '../../schema/class-validator.js';
+import type { FieldDescription } from '../../schema/description.js';
+import type { BindOptions } from '../context.js';
+import { isThenable } from '../steps.js';
+
+/** The rules that class-validator would select under these options. */
+export function selectedRules(rules: readonly Rule[], options?: ValidatorOptions): readonly Rule[] {
+  if (!options) return rules;
+  const { groups = [], always = false, strictGroups = false } = options;
+  return rules.filter((rule) => {
+    const own = rule.groups ?? [];
+    if (rule.always ?? (always && !own.length)) return true;
+    return groups.length
+      ? own.some((group) => groups.includes(group))
+      : !(strictGroups && own.length);
+  });
+}
+
+/** Whether `@IsOptional()` and `@ValidateIf()` let the field's rules run. */
+export function passesGates(rules: readonly Rule[], object: Instance, value: unknown): boolean {
+  for (const rule of rules) {
+    const gate = gateOf(rule);
+    if (gate && !gate(object, value)) return false;
+  }
+  return true;
+}
+
+export function isSkipped(value: unknown, options: ValidatorOptions | undefined): boolean {
+  if (!options || value != null) return false;
+  const byKind = value === null ? options.skipNullProperties : options.skipUndefinedProperties;
+  return options.skipMissingProperties === true || byKind === true;
+}
+
+export function argumentsFor(rule: Rule, object: Instance, value: unknown): ValidationArguments {
+  const { propertyName: property, constraints = [] } = rule;
+  return { targetName: object.constructor.name, property, object, value, constraints };
+}
+
+/** Whether a text field's validators leave no use for `''`. Asynchronous ones have no say. */
+export function refusesEmptyText(
+  field: FieldDescription,
+  object: Instance,
+  options: BindOptions,
+): boolean {
+  if (field.requirements.length) return true;
+  if (field.jsonSchema) {
+    const { minLength, format, pattern } = field.jsonSchema;
+    const isPatternBroken = typeof pattern === 'string' && !new RegExp(pattern).test('');
+    return Boolean(minLength) || Boolean(format) || isPatternBroken;
+  }
+  return selectedRules(field.rules, options.validation).some((rule) =>
+    constraintsOf(rule).some(({ instance }) => {
+      try {
+        const verdict = instance.validate('', argumentsFor(rule, object, ''));
+        if (isThenable(verdict)) verdict.then(undefined, () => undefined);
+        return !verdict;
+      } catch {
+        return true;
+      }
+    }),
+  );
+}

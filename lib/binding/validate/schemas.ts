@@ -1,0 +1,144 @@
+import { isDeepStrictEqual } from 'node:util';
+import { entriesOf } from '../../layers/plain-tree.js';
+import {
+  append,
+  BoundField,
+  type BoundSection,
+  fieldsBelow,
+  type Instance,
+  looseField,
+} from '../../record/bound-field.js';
+import { UNKNOWN } from '../../schema/infer-type.js';
+import type { SchemaIssue, SchemaResult } from '../../schema/standard-schema.js';
+import { describeThrown } from '../../secrets/hide/mask.js';
+import { Pending, type Steps } from '../steps.js';
+
+/** Has each `fromSchema` class's schema check what was read, and takes its output as the values. */
+export function* applySchemas(fields: readonly BoundField[]): Steps<void> {
+  const pending = new Pending();
+  for (const holder of fields) {
+    for (const section of holder.sections) {
+      const { schema, name } = section.description;
+      if (!schema) continue;
+      pending.run<SchemaResult>(
+        () => `the schema of ${name}`,
+        () => schema['~standard'].validate(inputOf(section)),
+        ({ issues, value }) => {
+          if (issues) for (const issue of issues) attach(issue, pathOf(issue), holder, section);
+          else adopt(holder, section, value as Instance);
+        },
+        (error) => {
+          holder.secret ||= fieldsBelow(holder).some(({ secret }) => secret);
+          holder.fail({ message: 'made its schema throw', thrown: describeThrown(error) });
+        },
+      );
+    }
+  }
+  yield* pending.wait();
+}
+
+/** Leaves out unset keys, because a schema treats `undefined` differently from an absent key. */
+function inputOf({ fields }: BoundSection): Instance {
+  const input: Instance = {};
+  for (const bound of fields) {
+    if (!bound.field.jsonSchema || bound.value === undefined) continue;
+    input[bound.field.key] = bound.value;
+    for (const { sections } of fieldsBelow(bound))
+      for (const { instance } of sections) dropUndefined(instance);
+  }
+  return input;
+}
+
+function dropUndefined(object: Instance): void {
+  for (const key of Object.keys(object)) if (object[key] === undefined) delete object[key];
+}
+
+function pathOf({ path = [] }: SchemaIssue): string[] {
+  return path.map((segment) => String(typeof segment === 'object' ? segment.key : segment));
+}
+
+function attach(
+  issue: SchemaIssue,
+  path: string[],
+  holder: BoundField,
+  section: BoundSection,
+): void {
+  const bound = section.fields.find(({ field }) => field.key === path[0]);
+  if (!bound) {
+    holder.problems = append(holder.problems, {
+      message: '',
+      custom: issue.message,
+      keys: [...section.keys, ...path],
+    });
+    return;
+  }
+  const keys = path.slice(1);
+  const inner = bound.sections.find((each) => each.keys.every((key, at) => key === keys[at]));
+  if (inner) return attach(issue, keys.slice(inner.keys.length), bound, inner);
+  if (bound.problems.some((known) => String(known.keys ?? []) === String(keys))) return;
+  if (bound.failed && bound.value === undefined && !bound.problems.some(({ missing }) => missing))
+    return;
+
+  const value = keys.reduce(itemOf, bound.value);
+  if (value === undefined && !keys.length) {
+    bound.fail({
+      message: 'is not set',
+      missing: true,
+      custom: bound.field.optional ? issue.message : undefined,
+    });
+  } else {
+    const match = bound.itemSources?.get(keys[0]) ?? bound.source;
+    bound.problems = append(bound.problems, {
+      message: '',
+      custom: issue.message,
+      keys,
+      value,
+      match,
+    });
+  }
+}
+
+function itemOf(container: unknown, key: string): unknown {
+  return entriesOf(container)?.find(([name]) => name === key)?.[1];
+}
+
+function adopt(holder: BoundField, section: BoundSection, output: Instance): void {
+  const { instance, fields, path } = section;
+  const hasSecret = fields.some((bound) => fieldsBelow(bound).some(({ secret }) => secret));
+  for (const bound of fields) {
+    const { key, jsonSchema } = bound.field;
+    if (!jsonSchema) continue;
+    const isWhole = bound.sections.every((inner) =>
+      isObject(inner.keys.reduce(itemOf, output[key])),
+    );
+    if (!isWhole) {
+      // The schema made something else of the section, and any secret in it went along.
+      bound.secret ||= fieldsBelow(bound).some(({ secret }) => secret);
+      bound.sections = [];
+    }
+    bound.derived ||= !bound.sections.length && !isDeepStrictEqual(bound.value, output[key]);
+    instance[key] = bound.value = output[key];
+    for (const inner of bound.sections) {
+      inner.instance = inner.keys.reduce(itemOf, bound.value) as Instance;
+      adopt(bound, inner, { ...inner.instance });
+    }
+  }
+  for (const [key, value] of Object.entries(output)) {
+    if (fields.some(({ field }) => field.key === key)) continue;
+    // A transform of the whole object added the key, out of fields that cannot be traced.
+    const added = new BoundField(
+      looseField(key, UNKNOWN),
+      [...path, key],
+      [...path, key],
+      holder.findings,
+      hasSecret,
+    );
+    added.derived = true;
+    instance[key] = added.value = value;
+    fields.push(added);
+  }
+}
+
+function isObject(value: unknown): boolean {
+  return !Array.isArray(value) && entriesOf(value) !== undefined && Object.isExtensible(value);
+}

@@ -1,0 +1,191 @@
+import type { ValidatorOptions } from 'class-validator';
+import { isSkipped, selectedRules } from '../binding/validate/rules.js';
+import { splitLevels, variableName } from '../layers/names.js';
+import { looseField } from '../record/bound-field.js';
+import { withoutUndefined } from '../record/issue.js';
+import { gateOf } from '../schema/class-validator.js';
+import type { ConfigClass } from '../schema/config-class.js';
+import { describeClass } from '../schema/describe-class.js';
+import {
+  type ClassDescription,
+  type FieldDescription,
+  type FieldType,
+  namesOf,
+  sectionWithin,
+} from '../schema/description.js';
+import { activeVariants, settingsOf } from '../schema/registry.js';
+import { looksSecret } from '../secrets/decide/names.js';
+import { sensitiveTest } from '../secrets/decide/sensitive.js';
+import { type Defaults, defaultsOf, shownDefault } from './field-defaults.js';
+import { needsValue, rulesInWords, typeInWords } from './field-rules.js';
+import type { Setting } from './setting.js';
+
+/** One use of a class, as `ConfigModule.forFeature` takes it. */
+export interface ConfigUse {
+  readonly config: ConfigClass;
+  readonly prefix?: string;
+  readonly name?: string;
+}
+
+export interface DescribeOptions {
+  /** Describes the `@Profile` classes and defaults of these profiles. By default none is active. */
+  readonly profile?: string | readonly string[];
+  /** As the module's option: more paths or names to treat as secret. */
+  readonly sensitive?: readonly string[];
+  /** As the module's option, whose groups decide which rules count. */
+  readonly validation?: ValidatorOptions;
+  /** How variables are named. The prefix is the whole text before a name: `SHOP_`. */
+  readonly variables?: { readonly prefix: string; readonly separator: string };
+}
+
+/** A field at one place below a class. */
+export interface Outline {
+  readonly field: FieldDescription;
+  /** The class that declares it, or whose schema does. */
+  readonly owner: ConfigClass;
+  setting: Setting;
+  /** The variable that names a file with the value, for a `@Secret()`. */
+  readonly fileVariable?: string;
+  /** The fields of its section. If it `repeats` one that encloses it, they are that one's. */
+  readonly children: readonly Outline[];
+  readonly repeats: boolean;
+}
+
+/** What a section hands down to its fields. */
+interface Place {
+  readonly owner: ConfigClass;
+  readonly path: readonly string[];
+  readonly levels: readonly string[];
+  readonly isMarked: boolean;
+  readonly defaults?: Defaults;
+  /** Set if the section may be absent: when it is not. */
+  readonly presentWhen?: string;
+  readonly enclosing: ReadonlyMap<unknown, Outline[]>;
+}
+
+/** The fields of a class as a tree, with the facts of each. */
+export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
+  const config = use.name === undefined ? use.config.name : `${use.config.name} (${use.name})`;
+  const profiles = [options.profile ?? []].flat();
+  const isSensitive = sensitiveTest(options.sensitive);
+  const variableOf = (levels: readonly string[]): string => variableName(levels, options.variables);
+
+  function outlineSection(type: FieldType, place: Place): Pick<Outline, 'children' | 'repeats'> {
+    const section = sectionWithin(type);
+    if (!section) return { children: [], repeats: false };
+    const declared = section.describe();
+    // A schema's object has no class, and is the same as one around it only by recursion.
+    const identity = declared.target ?? JSON.stringify(declared.fields.map((f) => f.jsonSchema));
+    const repeated = place.enclosing.get(identity);
+    if (repeated) return { children: repeated, repeats: true };
+
+    const children: Outline[] = [];
+    const inside = { ...place, enclosing: new Map(place.enclosing).set(identity, children) };
+    const add = ({ fields, target = place.owner }: ClassDescription, at: Place): void => {
+      for (const field of fields) {
+        if (field.names.length) children.push(outlineField(field, { ...at, owner: target }));
+      }
+    };
+    const { property, classes = [] } = section.variants ?? {};
+    if (property) {
+      const choice = looseField(property, { kind: 'enum', values: [...new Map(classes).keys()] });
+      const names = namesOf(property, undefined);
+      children.push(outlineField({ ...choice, names, jsonSchema: {} }, inside));
+    }
+    add(declared.target ? describeAnew(declared.target, profiles) : declared, inside);
+    for (const [name, variant] of classes) {
+      const presentWhen = `${[...place.path, property].join('.')} is "${name}"`;
+      add(describeAnew(variant, profiles), { ...inside, presentWhen });
+    }
+    return { children, repeats: false };
+  }
+
+  function outlineField(declared: FieldDescription, place: Place): Outline {
+    const field = { ...declared, rules: selectedRules(declared.rules, options.validation) };
+    const path = [...place.path, field.key];
+    const names = field.names.map((n) => (n.absolute ? n.levels : [...place.levels, ...n.levels]));
+    const isMarked = place.isMarked || field.secret === true;
+    const isSecretName = (name: readonly string[]): boolean =>
+      isSensitive(name) || looksSecret(name.join('.'));
+    const secret = isMarked || [path, ...names].some(isSecretName);
+    const defaults = defaultsOf(field, profiles, place.defaults);
+    const isUnset = defaults.plain == null && !field.resolver;
+    const isSection = field.type.kind === 'section';
+    const keys = itemKeysOf(field.type);
+    const mayBeAbsent = !isSection || (field.optional && isUnset);
+    const { children, repeats } = outlineSection(field.type, {
+      ...place,
+      path: [...path, ...keys],
+      levels: [...names[0], ...keys],
+      isMarked,
+      defaults: isSection ? defaults : undefined,
+      presentWhen: mayBeAbsent ? `${[...path, ...keys].join('.')} is used` : place.presentWhen,
+    });
+
+    const isNeeded =
+      isUnset && !isSection && needsValue(field) && !isSkipped(undefined, options.validation);
+    const gate = field.rules.some(gateOf) ? 'its @ValidateIf condition holds' : place.presentWhen;
+    const conditions = isUnset || defaults.plain === '' ? field.requirements : [];
+    const hidesDefault = secret || children.some(holdsSecret);
+    const show = (value: unknown): unknown => shownDefault(value, hidesDefault, path, isSensitive);
+    const others = (deprecated: boolean): string[] =>
+      names.filter((_, at) => at && !field.names[at].deprecated !== deprecated).map(variableOf);
+    const setting = withoutUndefined<Setting>({
+      config,
+      path: path.join('.'),
+      variable: variableOf(names[0]),
+      aliases: others(false),
+      deprecated: others(true),
+      type: typeInWords(field),
+      default: isSection ? undefined : show(defaults.plain),
+      profileDefaults: Object.fromEntries(
+        isSection ? [] : [...defaults.byProfile].map(([name, value]) => [name, show(value)]),
+      ),
+      computed: field.resolver !== undefined,
+      required: isNeeded && !gate,
+      requiredWhen: isNeeded && gate ? [gate] : conditions.map(({ when }) => when),
+      secret,
+      rules: rulesInWords(field, secret),
+      description: field.description,
+    });
+    const fileVariable = isMarked && !isSection ? `${setting.variable}_FILE` : undefined;
+    return { field, owner: place.owner, setting, fileVariable, children, repeats };
+  }
+
+  const owner = use.config;
+  const path = use.prefix === undefined ? settingsOf(owner).prefix : splitLevels(use.prefix);
+  const root: FieldType = { kind: 'section', describe: () => describeClass(owner) };
+  const place = { owner, path, levels: path, isMarked: false, enclosing: new Map() };
+  return [...outlineSection(root, place).children];
+}
+
+/** The settings in a tree. A section is one only if there is something to say of it as a whole. */
+export function rowsOf(outlines: readonly Outline[]): Outline[] {
+  const rows = outlines.flatMap((outline) => {
+    const { field, setting, children, repeats } = outline;
+    if (repeats) return outline;
+    const isWorthRow =
+      field.type.kind !== 'section' || setting.description || setting.requiredWhen.length;
+    return [...(isWorthRow ? [outline] : []), ...rowsOf(children)];
+  });
+  // The variants of a section share the fields of their base class.
+  const seen = new Set<string>();
+  return rows.filter(({ setting }) => !seen.has(setting.path) && seen.add(setting.path));
+}
+
+/** A recursive section counts as holding a secret, because its fields are not all outlined yet. */
+function holdsSecret({ setting, children, repeats }: Outline): boolean {
+  return setting.secret || repeats || children.some(holdsSecret);
+}
+
+function itemKeysOf(type: FieldType): string[] {
+  if (type.kind !== 'list' && type.kind !== 'map') return [];
+  return [type.kind === 'list' ? '0' : '<key>', ...itemKeysOf(type.item)];
+}
+
+/** Descriptions are cached by class, so a new subclass is what runs the initializers again. */
+function describeAnew(declared: ConfigClass, profiles: readonly string[]): ClassDescription {
+  const [target] = activeVariants(declared, { profiles });
+  const twin = Object.defineProperty(class extends target {}, 'name', { value: target.name });
+  return { ...describeClass(twin), target };
+}

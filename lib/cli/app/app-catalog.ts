@@ -1,0 +1,46 @@
+import type { Catalog, CatalogEntry } from '../../catalog/catalog.js';
+import { type DescribeOptions, outlineOf } from '../../catalog/outline.js';
+import { withStableDefaults } from '../../catalog/stable-defaults.js';
+import { type Binding, labelOf, prefixOf } from '../../store/load/plan.js';
+import { causeOf } from '../terminal/cause.js';
+import { UsageError } from '../worker/protocol.js';
+import { environmentLoadersIn } from './environment-loader.js';
+import type { App, Root } from './import-app.js';
+import { notesOnImport } from './unknowns.js';
+
+export function catalogOf(app: App, profiles: readonly string[] = []): Catalog {
+  if (app.failedLoad) {
+    throw new UsageError(
+      `${app.failedLoad.file} cannot be imported: it loads the configuration, which is invalid ` +
+        'here; name modules that only declare classes and options',
+    );
+  }
+  const sensitive = app.roots.flatMap(({ options }) => options.sensitive ?? []);
+  const entries = app.roots.flatMap((root) =>
+    root.bindings.map((binding) => entryOf(binding, root, { profile: profiles, sensitive })),
+  );
+  const byOrder = new Map(entries.map((entry) => [orderOf(entry), entry]));
+  // Not localeCompare, whose order depends on the machine.
+  const sorted = [...byOrder].sort(([a], [b]) => (a < b ? -1 : 1));
+  return { entries: sorted.map(([, entry]) => entry), notes: notesOnImport(app) };
+}
+
+/** Two classes may share a name and a prefix. */
+function orderOf({ label, prefix, fields }: CatalogEntry): string {
+  return [label, prefix.join('.'), ...fields.map(({ setting }) => setting.variable)].join('\n');
+}
+
+function entryOf(binding: Binding, { options }: Root, shared: DescribeOptions): CatalogEntry {
+  const label = labelOf(binding);
+  const loaders = [...(options.loaders ?? []), ...(binding.loaders ?? [])];
+  const variables = environmentLoadersIn(loaders).at(-1)?.style;
+  const { validation } = options;
+  try {
+    const fields = withStableDefaults(() =>
+      outlineOf(binding, { ...shared, variables, validation }),
+    );
+    return { label, prefix: prefixOf(binding), hasFactory: Boolean(binding.isAsync), fields };
+  } catch (error) {
+    throw new UsageError(`${label} cannot be built: ${causeOf(error)}`);
+  }
+}

@@ -1,0 +1,103 @@
+import type { Findings } from '../layers/findings.js';
+import type { Layer } from '../layers/layer.js';
+import type { Match } from '../layers/match.js';
+import type { Scope } from '../layers/scope.js';
+import type { ClassDescription, FieldDescription } from '../schema/description.js';
+import type { Problem } from './problem.js';
+
+export type Instance = Record<string, unknown>;
+
+/** Shared to save memory: most lists stay empty or get one item, and `push` reserves 17 slots. */
+const NONE: readonly never[] = [];
+
+export function append<T>(list: readonly T[], item: T): readonly T[] {
+  if (!list.length) return [item];
+  (list as T[]).push(item);
+  return list;
+}
+
+/** One field of one instance, with the history of its value. */
+export class BoundField {
+  value: unknown;
+  /** What set the value; for a list or map, the highest of those that did. */
+  source?: Match;
+  /** Every place that gave a part of the value. */
+  used: readonly Match[] = NONE;
+  overridden: readonly Match[] = NONE;
+  /** A place that has the name and was passed over as empty. */
+  blank?: Match;
+  /** The sources of a list's or map's items. */
+  itemSources?: Map<string, Match>;
+  /** The instances inside the value. */
+  sections: readonly BoundSection[] = NONE;
+  problems: readonly Problem[] = NONE;
+  /** Problems of keys with the wrong shape. They count only if nothing else binds the key. */
+  misfits?: (Problem & { readonly match: Match })[];
+  /** There is no value to validate. */
+  failed = false;
+  /** A failed list or map, as far as it could be read. */
+  partial?: unknown;
+  /** The user's code computed the value, and may have put a secret into it. */
+  derived = false;
+
+  constructor(
+    readonly field: FieldDescription,
+    /** The prefix and the property names. */
+    readonly path: readonly string[],
+    /** The levels of the name to set it by, which `@ConfigKey` can change. */
+    readonly levels: readonly string[],
+    readonly findings: Findings,
+    public secret = false,
+  ) {}
+
+  /** Whether a source gave the value, as opposed to a default or `@Resolve`. */
+  get isFromSource(): boolean {
+    return this.source !== undefined && this.source.rank >= 0;
+  }
+
+  fail(problem?: Problem): undefined {
+    this.failed = true;
+    if (problem) this.problems = append(this.problems, problem);
+    return undefined;
+  }
+}
+
+export interface BoundSection {
+  readonly description: ClassDescription;
+  instance: Instance;
+  readonly path: readonly string[];
+  readonly fields: BoundField[];
+  /** Its keys inside the list or map that holds it. */
+  readonly keys: readonly string[];
+}
+
+/** One class, bound to one stack of layers. */
+export interface BoundConfig {
+  /** What reports call it. */
+  readonly label: string;
+  readonly layers: readonly Layer[];
+  readonly scope: Scope;
+  /** Stands for the whole class: its path is the prefix, and its one section the instance. */
+  readonly root: BoundField;
+}
+
+/** A field and all the fields below it, in declaration order. Their sections go to `sections`. */
+export function fieldsBelow(
+  bound: BoundField,
+  into: BoundField[] = [],
+  sections?: BoundSection[],
+): BoundField[] {
+  into.push(bound);
+  if (!bound.sections.length) return into;
+  for (const section of bound.sections) {
+    sections?.push(section);
+    section.fields.forEach((field) => fieldsBelow(field, into, sections));
+  }
+  return into;
+}
+
+/** A stand-in description for a value that is no property: a whole class, or a raw key. */
+export function looseField(key: string, type: FieldDescription['type']): FieldDescription {
+  const none = { names: [], rules: [], transformers: [], defaults: [], requirements: [] };
+  return { key, type, ...none, explicit: false, optional: false, initial: undefined };
+}

@@ -1,0 +1,23 @@
+import { flatten, upperSnake } from '../../layers/names.js';
+
+const SECRET_ANYWHERE =
+  /passw(or)?d|passphrase|secret|credential|(api|private|access|signing|encryption|master)key/;
+const SECRET_WORD =
+  /(^|_)(KEYS?|PASS|PWD|SALT|AUTHORIZATION)_?\d*$|TOKENS?(\d|$|_(?!TTL|EXPIR|LIFE|UR[LI]|TYPE|L(IMIT|ENGTH)|HEADER|ENDPOINT))/;
+
+/** A shorter value that is secret only by its name is not scrubbed: it may be a common word. */
+export const SHORTEST_SUSPECT = 6;
+
+/** Whether a name reads like that of a password, token, secret or key. */
+export function looksSecret(name: string): boolean {
+  // The shell's working directory.
+  if (name === 'PWD') return false;
+  return (
+    SECRET_ANYWHERE.test(flatten(name)) || SECRET_WORD.test(upperSnake(name).replaceAll('.', '_'))
+  );
+}
+
+/** Whether a section's name says that all below it is secret: `secrets`, `apiKeys`. */
+export function namesSecrets(section: string): boolean {
+  return /s$/i.test(section) && looksSecret(section);
+}

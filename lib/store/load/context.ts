@@ -1,0 +1,64 @@
+import { resolve } from 'node:path';
+import { textOf } from '../../layers/match.js';
+import { fromSource } from '../../layers/source-error.js';
+import { readLayer } from '../../loaders/file.js';
+import { STORE_STATE, type StoreState } from '../../loaders/loader.js';
+import { inspectPath } from '../../loaders/read-file.js';
+import type { ConfigModuleOptions, LoaderContext } from '../options.js';
+
+interface ContextParts {
+  readonly warn: (message: string) => void;
+  readonly signal: () => AbortSignal;
+  readonly state: StoreState;
+}
+
+const LAZY = Symbol('lazy parts');
+
+interface WithLazyParts extends LoaderContext {
+  readonly [LAZY]: { readonly signal: () => AbortSignal; profiles?: readonly string[] };
+}
+
+// Getters, since most apps use neither and the profile can cost a read of `.env`. All contexts
+// share them: V8 keeps a closure that is a getter, and with it a whole load, until a full collection.
+const LAZY_PROPERTIES = {
+  profiles: {
+    enumerable: true,
+    get(this: WithLazyParts): readonly string[] {
+      return (this[LAZY].profiles ??= activeProfiles(this));
+    },
+  },
+  signal: {
+    enumerable: true,
+    get(this: WithLazyParts): AbortSignal {
+      return this[LAZY].signal();
+    },
+  },
+};
+
+/** The one object that a store hands to all its loaders. */
+export function createContext(options: ConfigModuleOptions, parts: ContextParts): LoaderContext {
+  const context = {
+    ...options,
+    env: options.env ?? process.env,
+    cwd: options.cwd === undefined ? process.cwd() : resolve(options.cwd),
+    warn: parts.warn,
+    [STORE_STATE]: parts.state,
+    [LAZY]: { signal: parts.signal },
+  };
+  return Object.defineProperties(context as object, LAZY_PROPERTIES) as LoaderContext;
+}
+
+function activeProfiles({ profile, env, cwd }: LoaderContext): readonly string[] {
+  return [profile ?? (env.NODE_ENV || profileInDotenv(cwd) || 'development')].flat();
+}
+
+function profileInDotenv(cwd: string): string | undefined {
+  const path = resolve(cwd, '.env');
+  const stats = fromSource('.env', () => inspectPath(path));
+  if (!stats?.isFile()) return undefined;
+  // Only NODE_ENV matters here, and latin1 decodes any file. The loader reports the file's faults.
+  const silent = { warn: (): void => undefined };
+  const layer = readLayer({ name: '.env', path, stats }, { encoding: 'latin1' }, silent, 'dotenv');
+  const node = layer.root.children?.find(({ key }) => key === 'NODE_ENV');
+  return node && textOf(node);
+}

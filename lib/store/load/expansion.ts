@@ -1,0 +1,160 @@
+import type { BindContext } from '../../binding/context.js';
+import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
+import { MAX_DEPTH, MAX_SOURCE_BYTES } from '../../layers/limits.js';
+import { scalarsOf } from '../../layers/lookup.js';
+import { locate, spellingOf, textOf } from '../../layers/match.js';
+import { fillPlaceholders } from '../../layers/placeholders.js';
+import { Scope } from '../../layers/scope.js';
+import { SourceError } from '../../layers/source-error.js';
+import type { ConfigIssue } from '../../record/issue.js';
+import { looksSecret } from '../../secrets/decide/names.js';
+import type { DecryptionError } from '../../secrets/encryption/decryption-error.js';
+import { isEncrypted } from '../../secrets/encryption/encryption.js';
+
+interface Template {
+  readonly origin: string;
+  readonly rank: number;
+  readonly variable: string;
+}
+
+/** Thrown past a value whose cause of failure is reported at another key. */
+class AlreadyReported extends Error {}
+
+/**
+ * Resolves `${...}` in place, in the layers from `firstNew` on that ask for it.
+ * References see all the layers, and then the environment.
+ */
+export function expand(
+  layers: readonly Layer[],
+  firstNew: number,
+  context: BindContext,
+): ConfigIssue[] {
+  const templates = new Map<TreeNode, Template>();
+  layers.forEach((layer, rank) => {
+    if (rank < firstNew || !layer.traits.expand) return;
+    forEachLeaf(layer.root, (node, trail) => {
+      if (typeof node.value !== 'string' || !node.value.includes('${')) return;
+      templates.set(node, {
+        origin: locate(layer.name, node.line),
+        rank,
+        variable: spellTrail(trail),
+      });
+    });
+  });
+  return templates.size ? new Expansion(Scope.of(layers), templates, context).run() : [];
+}
+
+class Expansion {
+  readonly #issues: ConfigIssue[] = [];
+  readonly #inProgress: TreeNode[] = [];
+  readonly #finished = new Set<TreeNode>();
+  #addedLength = 0;
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly templates: Map<TreeNode, Template>,
+    private readonly context: BindContext,
+  ) {}
+
+  run(): ConfigIssue[] {
+    for (const node of this.templates.keys()) this.#expand(node);
+    return this.#issues;
+  }
+
+  #expand(node: TreeNode): void {
+    const template = this.templates.get(node);
+    if (!template || this.#finished.has(node)) return;
+    this.#refuseEndlessChain(node);
+    this.#inProgress.push(node);
+    try {
+      node.value = fillPlaceholders(
+        node.value as string,
+        (name) => this.#embed(name, node, template),
+        unsetName,
+      );
+    } catch (error) {
+      if (error instanceof SourceError) {
+        const { variable, origin } = template;
+        this.#issues.push({ variable, origin, message: error.message, ...error.details });
+      } else if (!(error instanceof AlreadyReported)) throw error;
+      this.context.findings.failed.add(node);
+    }
+    this.#inProgress.pop();
+    this.#finished.add(node);
+  }
+
+  #refuseEndlessChain(node: TreeNode): void {
+    const start = this.#inProgress.indexOf(node);
+    if (start >= 0) {
+      const cycle = [...this.#inProgress.slice(start), node];
+      const names = cycle.map((member) => this.templates.get(member)?.variable);
+      throw new SourceError(`is part of a \${...} cycle: ${names.join(' -> ')}`);
+    }
+    if (this.#inProgress.length > MAX_DEPTH) {
+      throw new SourceError(`chains \${...} deeper than the limit of ${MAX_DEPTH} levels`);
+    }
+  }
+
+  #embed(name: string, into: TreeNode, template: Template): string | undefined {
+    const source = this.#find(name, into, template.rank);
+    if (!source) return undefined;
+    this.#expand(source);
+    this.context.findings.known.add(source);
+    if (this.context.findings.failed.has(source)) throw new AlreadyReported();
+    if (source.problem) throw new SourceError(`refers to \${${name}}, which ${source.problem}`);
+
+    const decrypted = this.#decrypt(name, textOf(source));
+    const value = decrypted ?? textOf(source);
+    const secret =
+      decrypted !== undefined ||
+      this.context.findings.isSecret(source) ||
+      looksSecret(name) ||
+      this.context.isSensitive([name]);
+    (into.embeds ??= []).push(secret ? { key: name, value, secret } : source);
+    this.#grow(value.length);
+    return value;
+  }
+
+  #decrypt(name: string, text: string): string | undefined {
+    try {
+      return isEncrypted(text) ? this.context.decrypt(text) : undefined;
+    } catch (error) {
+      const { reason, hint } = error as DecryptionError;
+      throw new SourceError(`refers to \${${name}}, which ${reason}`, { hint });
+    }
+  }
+
+  #grow(length: number): void {
+    if (this.#addedLength > MAX_SOURCE_BYTES) throw new AlreadyReported();
+    this.#addedLength += length;
+    if (this.#addedLength > MAX_SOURCE_BYTES) {
+      throw new SourceError('grows past the limit of 10 MiB that ${...} may add');
+    }
+  }
+
+  #find(name: string, into: TreeNode, rank: number): TreeNode | undefined {
+    let found = scalarsOf(this.scope, name);
+    if (found.some(({ node }) => node === into)) {
+      // `N=${N:-5}` means N elsewhere. A later template may be asking for this one in turn.
+      found = found.filter((other) => other.rank < rank || !this.templates.has(other.node));
+    }
+    const value = Object.hasOwn(this.context.source.env, name)
+      ? this.context.source.env[name]
+      : undefined;
+    const variable = value === undefined ? undefined : { key: name, value };
+    if (name !== name.toUpperCase()) return found.at(0)?.node ?? variable;
+    // `${HOME}` means that variable before it means a file's `home` key.
+    return found.find((match) => spellingOf(match) === name)?.node ?? variable ?? found.at(0)?.node;
+  }
+}
+
+function unsetName(name: string): SourceError {
+  // In a password such as `x${k9Zq}`, the "name" is a piece of the secret.
+  const isShowable = /^[A-Z][A-Z\d_]*$|^[a-z][a-zA-Z_-]*(\.[\w-]+)+$|^[a-z_-]+$/.test(name);
+  return new SourceError(
+    `refers to ${isShowable ? `\${${name}}` : 'a ${name}'}, which is not set`,
+    {
+      hint: 'set it, give a default with ${NAME:-default}, or write $${ for a literal ${',
+    },
+  );
+}

@@ -1,0 +1,78 @@
+import { splitLevels } from '../../layers/names.js';
+import type { ConfigClass } from '../../schema/config-class.js';
+import { registeredClasses, settingsOf, tokenOf } from '../../schema/registry.js';
+import type { ConfigLoader, ConfigModuleOptions } from '../options.js';
+
+/** One use of a class. */
+export interface Binding {
+  readonly config: ConfigClass;
+  /** Replaces the prefix of `@Configuration`. */
+  readonly prefix?: string;
+  /** Lets one class serve several times. Inject it with `@InjectConfig(name)`. */
+  readonly name?: string;
+  /** Sources for this class alone, on top of the root's. */
+  readonly loaders?: readonly ConfigLoader[];
+  /** @internal Its top values come from a factory that only a running app can call. */
+  readonly isAsync?: boolean;
+}
+
+export function toBinding(entry: ConfigClass | Binding): Binding {
+  const binding = typeof entry === 'function' ? { config: entry } : entry;
+  if (typeof binding?.config !== 'function') {
+    throw new TypeError('classconf was given something other than a class; is an import circular?');
+  }
+  return { ...binding, config: tokenOf(binding.config) };
+}
+
+function isPlain({ prefix, name, loaders, isAsync }: Binding): boolean {
+  return prefix === undefined && name === undefined && !loaders && !isAsync;
+}
+
+/** Modules that list one class with no settings share its instance. */
+export function isSameBinding(a: Binding, b: Binding): boolean {
+  return a === b || (a.config === b.config && isPlain(a) && isPlain(b));
+}
+
+export function prefixOf({ config, prefix }: Binding): string[] {
+  return prefix === undefined ? settingsOf(config).prefix : splitLevels(prefix);
+}
+
+export function labelOf({ config, name }: Binding): string {
+  return name === undefined ? config.name : `${config.name} (${name})`;
+}
+
+/** The classes that the root module provides. */
+export function rootClasses({
+  autoload = true,
+  providers = [],
+}: ConfigModuleOptions): ConfigClass[] {
+  const listed = providers.map((provider) => toBinding(provider).config);
+  return [...new Set([...(autoload ? registeredClasses() : []), ...listed])];
+}
+
+/** An autoloaded class's binding: that of a `forFeature` which lists it unnamed, else a plain one. */
+export function rootBinding(
+  config: ConfigClass,
+  options: ConfigModuleOptions,
+  features: readonly Binding[],
+): Binding {
+  if (options.providers?.includes(config)) return { config };
+  return features.find((each) => each.config === config && each.name === undefined) ?? { config };
+}
+
+/** All that an app with these options and features binds. */
+export function planBindings(
+  options: ConfigModuleOptions,
+  features: readonly Binding[] = [],
+): Binding[] {
+  const roots = rootClasses(options).map((config) => rootBinding(config, options, features));
+  return features.length ? distinctBindings([...roots, ...features]) : roots;
+}
+
+export function distinctBindings(bindings: readonly Binding[]): Binding[] {
+  const seen = new Set<unknown>();
+  return bindings.filter((binding) => {
+    const identity = isPlain(binding) ? binding.config : binding;
+    return !seen.has(identity) && seen.add(identity);
+  });
+}

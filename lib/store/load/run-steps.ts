@@ -1,0 +1,72 @@
+import type { Steps } from '../../binding/steps.js';
+import { onDemand } from '../../on-demand.js';
+import { ConfigError } from '../../report/config-error.js';
+import { formatIssues } from '../../report/format-issues.js';
+import { describeThrown } from '../../secrets/hide/mask.js';
+import type { ConfigModuleOptions } from '../options.js';
+import { Warnings } from './warnings.js';
+
+const report = onDemand<typeof import('../../report/index.js')>(() =>
+  require('../../report/index.js'),
+);
+
+export async function runAsync<T>(steps: Steps<T>): Promise<T> {
+  let step = steps.next();
+  while (!step.done) {
+    step = await step.value.done().then(
+      () => steps.next(),
+      (error: unknown) => steps.throw(error),
+    );
+  }
+  return step.value;
+}
+
+/** @param hint what to do about a part that is asynchronous */
+export function runSync<T>(steps: Steps<T>, hint: string): T {
+  let step = steps.next();
+  while (!step.done) {
+    const issues = step.value.parts.map((origin) => ({ origin, message: 'is asynchronous', hint }));
+    step = steps.throw(new ConfigError(issues));
+  }
+  return step.value;
+}
+
+/** Runs the steps of a start, under the options `onError` and `exitOnError`. */
+export async function runStart<T>(steps: Steps<T>, options: ConfigModuleOptions): Promise<T> {
+  try {
+    return await runAsync(steps);
+  } catch (error) {
+    if (error instanceof ConfigError) await callOnError(error, options);
+    return failStart(error, options);
+  }
+}
+
+export function runStartSync<T>(steps: Steps<T>, options: ConfigModuleOptions): T {
+  try {
+    return runSync(steps, 'use await loadConfig() in place of loadConfigSync()');
+  } catch (error) {
+    if (error instanceof ConfigError) void callOnError(error, options);
+    return failStart(error, options);
+  }
+}
+
+/** A hook that fails, as one that sends the error elsewhere may, must not cost the report. */
+async function callOnError(error: ConfigError, options: ConfigModuleOptions): Promise<void> {
+  try {
+    await options.onError?.(error);
+  } catch (thrown) {
+    if (thrown === error) return;
+    new Warnings(options).warn(
+      `onError threw: ${describeThrown(thrown)}`,
+      report().maskCredentials,
+    );
+  }
+}
+
+function failStart(error: unknown, { exitOnError }: ConfigModuleOptions): never {
+  if (!exitOnError || !(error instanceof ConfigError)) throw error;
+  process.stderr.write(
+    `${formatIssues(error.issues, { width: report().widthOf(process.stderr) })}\n`,
+  );
+  process.exit(1);
+}
