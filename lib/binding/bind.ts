@@ -3,13 +3,7 @@ import { forEachLeaf, type Layer, type TreeNode } from '../layers/layer.js';
 import { normalize } from '../layers/names.js';
 import { Scope } from '../layers/scope.js';
 import { onDemand } from '../on-demand.js';
-import {
-  type BoundConfig,
-  BoundField,
-  type BoundSection,
-  fieldsBelow,
-  looseField,
-} from '../record/bound-field.js';
+import { type BoundConfig, BoundField, type BoundSection, fieldsBelow, looseField } from '../record/bound-field.js';
 import type { ConfigClass } from '../schema/config-class.js';
 import { describeClass } from '../schema/describe-class.js';
 import type { FieldType } from '../schema/description.js';

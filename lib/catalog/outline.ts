@@ -6,13 +6,7 @@ import { withoutUndefined } from '../record/issue.js';
 import { gateOf } from '../schema/class-validator.js';
 import type { ConfigClass } from '../schema/config-class.js';
 import { describeClass } from '../schema/describe-class.js';
-import {
-  type ClassDescription,
-  type FieldDescription,
-  type FieldType,
-  namesOf,
-  sectionWithin,
-} from '../schema/description.js';
+import { type ClassDescription, type FieldDescription, type FieldType, namesOf, sectionWithin } from '../schema/description.js';
 import { activeVariants, settingsOf } from '../schema/registry.js';
 import { looksSecret } from '../secrets/decide/names.js';
 import { sensitiveTest } from '../secrets/decide/sensitive.js';

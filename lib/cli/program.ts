@@ -2,7 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { escapeControls, widthOf, wrap } from '../report/text.js';
+import { collect, withAppFlags } from './commands/command.js';
 import { decryptInput, encryptInput, generateKey } from './commands/encryption.js';
+import { addInit } from './commands/init.js';
+import { addRun } from './commands/run.js';
+import { addSnapshotCommands } from './commands/snapshot.js';
 import { EXAMPLES, OVERVIEW } from './help.js';
 import { causeOf } from './terminal/cause.js';
 import { type AppFlags, runAppCommand } from './worker/app-command.js';
@@ -36,13 +40,9 @@ function createProgram(finish: (outcome: Outcome) => unknown): Command {
   const add = (name: keyof typeof EXAMPLES, description: string): Command =>
     program.command(name).description(description).addHelpText('after', EXAMPLES[name]);
 
-  const addForApp = (name: AppCommand, description: string): Command =>
-    add(name, description)
+  const addForApp = (name: AppCommand & keyof typeof EXAMPLES, description: string): Command =>
+    withAppFlags(add(name, description))
       .argument('<files...>', 'modules to import, as paths or quoted globs')
-      .option('--env-file <file>', 'add variables to the environment; repeatable', collect)
-      .option('--profile <names>', 'the active profiles, with commas between', collect)
-      .option('--cwd <folder>', 'the folder that the app runs in')
-      .option('--import <module>', 'load this first, as tsx for TypeScript; repeatable', collect)
       .action(async (words: string[], flags: AppFlags) => {
         finish(await runAppCommand(name, words, flags));
       });
@@ -69,14 +69,11 @@ function createProgram(finish: (outcome: Outcome) => unknown): Command {
   addForApp('env-example', 'print a commented .env.example').option(...check);
   addForApp('docs', 'print the settings as Markdown tables').option(...check);
   addForApp('schema', 'print a JSON Schema of the config files').option(...check);
+  for (const addCommands of [addSnapshotCommands, addInit, addRun]) addCommands(program, finish);
   add('keygen', 'print a new encryption key').action(() => void finish(generateKey()));
   addForValue('encrypt', 'turn standard input into an ENC(...) value');
   addForValue('decrypt', 'turn an ENC(...) value on standard input back into text');
   return program;
-}
-
-function collect(value: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, value];
 }
 
 function asOneLine(message: string): string {

@@ -24,7 +24,9 @@ function wordingOf(condition: Condition): string {
   const known = wordings.get(condition);
   if (known) return known;
   if (condition.name && condition.name !== 'condition') return `${condition.name} holds`;
-  const source = String(condition).replace(/\s+/g, ' ');
+  const source = String(condition)
+    .replace(/\s+/g, ' ')
+    .replace(/ ?=> ?/, ' => ');
   return source.length > LONGEST_SHOWN_SOURCE ? 'its condition holds' : `\`${source}\` holds`;
 }
 

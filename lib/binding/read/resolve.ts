@@ -1,10 +1,5 @@
 import { Scope } from '../../layers/scope.js';
-import {
-  type BoundConfig,
-  type BoundField,
-  fieldsBelow,
-  type Instance,
-} from '../../record/bound-field.js';
+import { type BoundConfig, type BoundField, fieldsBelow, type Instance } from '../../record/bound-field.js';
 import type { ResolveContext } from '../../schema/metadata.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
 import type { BindContext } from '../context.js';

@@ -1,13 +1,7 @@
 import { describeMatch, type Match } from '../../layers/match.js';
 import { normalize } from '../../layers/names.js';
 import type { Scope } from '../../layers/scope.js';
-import {
-  append,
-  BoundField,
-  type BoundSection,
-  fieldsBelow,
-  type Instance,
-} from '../../record/bound-field.js';
+import { append, BoundField, type BoundSection, fieldsBelow, type Instance } from '../../record/bound-field.js';
 import type { ConfigClass } from '../../schema/config-class.js';
 import { describeClass } from '../../schema/describe-class.js';
 import type { ClassDescription, SectionType } from '../../schema/description.js';

@@ -5,12 +5,7 @@ import { plainTree } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
 import { BoundField, type Instance, looseField } from '../../record/bound-field.js';
 import type { Transformer } from '../../schema/class-transformer.js';
-import {
-  type FieldType,
-  hasSecretField,
-  isScalar,
-  sectionWithin,
-} from '../../schema/description.js';
+import { type FieldType, hasSecretField, isScalar, sectionWithin } from '../../schema/description.js';
 import { UNKNOWN } from '../../schema/infer-type.js';
 import { holdsEncrypted } from '../../secrets/encryption/encryption.js';
 import { describeThrown } from '../../secrets/hide/mask.js';

@@ -1,13 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { entriesOf } from '../../layers/plain-tree.js';
-import {
-  append,
-  BoundField,
-  type BoundSection,
-  fieldsBelow,
-  type Instance,
-  looseField,
-} from '../../record/bound-field.js';
+import { append, BoundField, type BoundSection, fieldsBelow, type Instance, looseField } from '../../record/bound-field.js';
 import { UNKNOWN } from '../../schema/infer-type.js';
 import type { SchemaIssue, SchemaResult } from '../../schema/standard-schema.js';
 import { describeThrown } from '../../secrets/hide/mask.js';

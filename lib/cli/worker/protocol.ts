@@ -5,7 +5,8 @@ export const WORKER_FLAG = '--classconf-worker';
 
 export const EXIT = { ok: 0, invalid: 1, usage: 2 } as const;
 
-export type AppCommand = 'check' | 'explain' | 'env-example' | 'docs' | 'schema';
+export type AppCommand =
+  'check' | 'explain' | 'env-example' | 'docs' | 'schema' | 'snapshot' | 'run';
 
 /** All paths are absolute. */
 export interface Job {
@@ -23,7 +24,7 @@ export interface Job {
 }
 
 export interface Outcome {
-  readonly code: (typeof EXIT)[keyof typeof EXIT];
+  readonly code: number;
   /** For stdout. */
   readonly result?: string;
   /** For stderr, one line each. */

@@ -1,15 +1,11 @@
-import { envExample } from '../../catalog/generators/env-example.js';
-import { jsonSchema } from '../../catalog/generators/json-schema.js';
-import { settingsTable } from '../../catalog/generators/settings-table.js';
 import { ConfigError } from '../../report/config-error.js';
-import { catalogOf } from '../app/app-catalog.js';
 import { type App, importApp } from '../app/import-app.js';
 import { check } from '../commands/check.js';
 import { explain } from '../commands/explain.js';
+import { generate } from '../commands/generators.js';
+import { exportVariables } from '../commands/run-variables.js';
 import { causeOf } from '../terminal/cause.js';
 import { EXIT, type Job, type Outcome, UsageError, type WorkerMessage } from './protocol.js';
-
-const GENERATORS = { 'env-example': envExample, docs: settingsTable, schema: jsonSchema };
 
 /** Does one job for the parent process, and exits whatever the app's code has left open. */
 export function runWorker(): void {
@@ -48,6 +44,5 @@ export function runWorker(): void {
 async function run(app: App, job: Job): Promise<Outcome> {
   if (job.command === 'check') return check(app, job);
   if (job.command === 'explain') return explain(app, job);
-  const catalog = catalogOf(app, job.profiles);
-  return { code: EXIT.ok, result: GENERATORS[job.command](catalog), notes: catalog.notes };
+  return job.command === 'run' ? exportVariables(app, job) : generate(app, job);
 }
