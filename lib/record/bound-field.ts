@@ -39,6 +39,8 @@ export class BoundField {
   partial?: unknown;
   /** The user's code computed the value, and may have put a secret into it. */
   derived = false;
+  /** `@Verbatim()` is on the field, or on a section that holds it. */
+  verbatim = false;
 
   constructor(
     readonly field: FieldDescription,

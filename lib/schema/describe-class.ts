@@ -3,7 +3,7 @@ import { type TransformerMetadata, transformerMetadataOf } from './class-transfo
 import { isOptional, type Rule, rulesOf } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
 import { type ClassDescription, type FieldDescription, namesOf } from './description.js';
-import { inferType, type Sections } from './infer-type.js';
+import { inferType, type Sections, wrapsSecret } from './infer-type.js';
 import { type FieldMetadata, fieldMetadataOf, lineageOf } from './metadata.js';
 import { schemaOf } from './standard-schema.js';
 
@@ -110,18 +110,21 @@ function describeField(
     rules,
     initial: initial ?? defaults.at(0)?.value,
   };
+  const wraps = wrapsSecret(evidence) || undefined;
   return {
     key,
     names: transformer.excluded ? [] : namesOf(transformer.exposedAs ?? key, own.key),
     type: inferType(evidence, sections),
-    explicit: Boolean(own.unit ?? own.separator ?? transformer.type),
+    explicit: Boolean(own.unit ?? own.separator ?? transformer.type ?? wraps),
     optional: requirements.length > 0 || rules.some(isOptional),
     rules,
     transformers: transformer.transformers,
     defaults,
     requirements,
     initial,
-    secret: own.secret,
+    secret: own.secret ?? wraps,
+    wrapsSecret: wraps,
+    verbatim: own.verbatim,
     description: own.description,
     resolver: own.resolver,
   };

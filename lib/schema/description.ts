@@ -2,7 +2,7 @@ import { normalize, splitLevels } from '../layers/names.js';
 import type { Transformer } from './class-transformer.js';
 import type { Rule } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
-import type { FieldMetadata } from './metadata.js';
+import type { DurationUnit, FieldMetadata } from './metadata.js';
 import type { StandardSchema } from './standard-schema.js';
 
 export type ScalarKind =
@@ -39,7 +39,11 @@ export interface UnknownType {
 }
 
 export type ScalarType =
-  { readonly kind: ScalarKind } | { readonly kind: 'enum'; readonly values: readonly unknown[] };
+  | {
+      readonly kind: ScalarKind;
+      /** Of a duration; `ms` if absent. */ readonly unit?: DurationUnit;
+    }
+  | { readonly kind: 'enum'; readonly values: readonly unknown[] };
 
 export type FieldType = ScalarType | ListType | MapType | SectionType | UnknownType;
 
@@ -56,7 +60,7 @@ export interface FieldName {
 
 export interface FieldDescription extends Pick<
   FieldMetadata,
-  'secret' | 'description' | 'resolver'
+  'secret' | 'wrapsSecret' | 'verbatim' | 'description' | 'resolver'
 > {
   /** The property's name. */
   readonly key: string;
@@ -90,6 +94,14 @@ export interface ClassDescription {
   /** Properties with no decorator and no initializer. Only some compilers leave a trace of them. */
   readonly unmarked: readonly string[];
   readonly schema?: StandardSchema;
+}
+
+/** The type that `@Duration` or `@ByteSize` asks for. */
+export function quantityType({
+  unit: kind,
+  durationUnit: unit,
+}: FieldMetadata): FieldType | undefined {
+  return kind && (kind === 'duration' && unit ? { kind, unit } : { kind });
 }
 
 export function isScalar(type: FieldType): type is ScalarType {

@@ -1,5 +1,5 @@
 import type { ConfigClass } from './config-class.js';
-import { fieldDecorator, type ResolveContext } from './metadata.js';
+import { type DurationUnit, fieldDecorator, type ResolveContext } from './metadata.js';
 
 const RESOLVE_TIMEOUT_MS = 10_000;
 
@@ -36,9 +36,15 @@ export function Split(separator: string | RegExp = ','): PropertyDecorator {
   return fieldDecorator((field) => (field.separator = separator));
 }
 
-/** Reads `250ms`, `30s`, `1h30m`, `7d`, `PT5M` or a bare number as milliseconds. */
-export function Duration(): PropertyDecorator {
-  return fieldDecorator((field) => (field.unit = 'duration'));
+/**
+ * Reads `250ms`, `30s`, `1h30m`, `7d`, `PT5M` or a bare number. The field, and a bare number, are
+ * in `unit`: milliseconds by default.
+ */
+export function Duration({ unit }: { readonly unit?: DurationUnit } = {}): PropertyDecorator {
+  if (unit !== undefined && !/^(ms|s|m|h|d)$/.test(unit)) {
+    throw new TypeError(`@Duration's unit must be ms, s, m, h or d, but is ${String(unit)}`);
+  }
+  return fieldDecorator((field) => Object.assign(field, { unit: 'duration', durationUnit: unit }));
 }
 
 /** Reads `10MB` (powers of 1000), `10MiB`, `10Mi` (powers of 1024) or a bare number as bytes. */
@@ -49,9 +55,18 @@ export function ByteSize(): PropertyDecorator {
 /**
  * Masks a field, or all of a section, wherever this library prints it.
  * The field can also be read from the file that `NAME_FILE` names.
+ * With `wrap: true` the field holds a `SecretValue`, also where the compiler emits no types.
  */
-export function Secret(): PropertyDecorator {
-  return fieldDecorator((field) => (field.secret = true));
+export function Secret({ wrap }: { readonly wrap?: boolean } = {}): PropertyDecorator {
+  return fieldDecorator((field) => {
+    field.secret = true;
+    if (wrap !== undefined) field.wrapsSecret = wrap;
+  });
+}
+
+/** Says that a field's text, or all of a section's, is meant as written, however odd it looks. */
+export function Verbatim(): PropertyDecorator {
+  return fieldDecorator((field) => (field.verbatim = true));
 }
 
 /** Says what a field is for, in the generated `.env.example`, settings table and JSON Schema. */

@@ -3,7 +3,7 @@ import { isPlainObject } from '../layers/plain-tree.js';
 import type { TransformerMetadata } from './class-transformer.js';
 import { isNested, type Rule } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
-import type { FieldType, ScalarKind, SectionType } from './description.js';
+import { type FieldType, quantityType, type ScalarKind, type SectionType } from './description.js';
 import type { FieldMetadata } from './metadata.js';
 import { instanceClassOf, isListRule, isObjectRule, typeOfRules } from './rule-types.js';
 
@@ -23,6 +23,8 @@ export interface Sections {
   readonly isDecorated: (target: ConfigClass) => boolean;
   readonly typeOf: (target: () => ConfigClass) => SectionType;
 }
+
+const SECRET_VALUE = Symbol.for('classconf.SecretValue');
 
 type Container = 'Array' | 'Set' | 'Map' | 'Record';
 
@@ -44,8 +46,22 @@ function classOf(value: unknown): unknown {
   return value === undefined || value === null ? undefined : value.constructor;
 }
 
+function isSecretValueClass(type: unknown): boolean {
+  return typeof type === 'function' && SECRET_VALUE in type;
+}
+
+/** Whether the field, or each of its items, is a `SecretValue`. */
+export function wrapsSecret({ own, transformer, designType, initial }: TypeEvidence): boolean {
+  return (
+    own.wrapsSecret === true ||
+    isSecretValueClass(designType) ||
+    isSecretValueClass(transformer.type) ||
+    isSecretValueClass(classOf(initial))
+  );
+}
+
 function scalarOfClass(type: unknown): FieldType | undefined {
-  const kind = KIND_BY_CLASS.get(nameOf(type));
+  const kind = isSecretValueClass(type) ? 'string' : KIND_BY_CLASS.get(nameOf(type));
   return kind && { kind };
 }
 
@@ -133,8 +149,9 @@ function declaredType(
   { own, transformer }: TypeEvidence,
   sections: Sections,
 ): FieldType | undefined {
-  if (own.unit) return { kind: own.unit };
+  if (own.unit) return quantityType(own);
   if (own.nested) return sections.typeOf(own.nested.type);
+  if (own.wrapsSecret) return { kind: 'string' };
   const { type, discriminator } = transformer;
   if (typeof type !== 'function' || containerOfClass(type)) return undefined;
   if (!discriminator && type.name === 'Object') return undefined;

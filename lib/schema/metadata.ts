@@ -22,13 +22,18 @@ export interface Requirement {
   readonly holds: (instance: object, context: RequirementContext) => boolean;
 }
 
+export type DurationUnit = 'ms' | 's' | 'm' | 'h' | 'd';
+
 /** What this library's decorators say of one property. */
 export interface FieldMetadata {
   key?: { name?: string; aliases?: readonly string[]; deprecated?: readonly string[] };
   nested?: { type: () => ConfigClass; map?: boolean };
   separator?: string | RegExp;
   unit?: 'duration' | 'bytes';
+  durationUnit?: DurationUnit;
   secret?: boolean;
+  wrapsSecret?: boolean;
+  verbatim?: boolean;
   description?: string;
   defaults?: readonly { readonly value: unknown; readonly profiles?: readonly string[] }[];
   resolver?: { readonly resolve: (context: ResolveContext) => unknown; readonly timeout: number };

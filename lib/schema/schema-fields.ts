@@ -4,6 +4,7 @@ import {
   type FieldDescription,
   type FieldType,
   namesOf,
+  quantityType,
   type ScalarKind,
 } from './description.js';
 import { UNKNOWN } from './infer-type.js';
@@ -118,6 +119,8 @@ class SchemaReader {
         requirements: own.requirements ?? [],
         initial: schema.default,
         secret: own.secret ?? this.#isSecret(property),
+        wrapsSecret: own.wrapsSecret,
+        verbatim: own.verbatim,
         description: own.description ?? schema.description,
         resolver: own.resolver,
         jsonSchema: schema,
@@ -213,11 +216,11 @@ function choices(schema: JsonSchema): unknown[] | undefined {
   return 'const' in schema ? [schema.const] : schema.enum;
 }
 
-function withDecorators(type: FieldType, { unit, separator }: FieldMetadata): FieldType {
-  if (type.kind !== 'list') return unit ? { kind: unit } : type;
+function withDecorators(type: FieldType, own: FieldMetadata): FieldType {
+  if (type.kind !== 'list') return quantityType(own) ?? type;
   return {
     ...type,
-    item: unit ? { kind: unit } : type.item,
-    separator: separator ?? type.separator,
+    item: quantityType(own) ?? type.item,
+    separator: own.separator ?? type.separator,
   };
 }

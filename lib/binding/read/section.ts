@@ -1,7 +1,13 @@
 import { describeMatch, type Match } from '../../layers/match.js';
 import { normalize } from '../../layers/names.js';
 import type { Scope } from '../../layers/scope.js';
-import { append, BoundField, type BoundSection, fieldsBelow, type Instance } from '../../record/bound-field.js';
+import {
+  append,
+  BoundField,
+  type BoundSection,
+  fieldsBelow,
+  type Instance,
+} from '../../record/bound-field.js';
 import type { ConfigClass } from '../../schema/config-class.js';
 import { describeClass } from '../../schema/describe-class.js';
 import type { ClassDescription, SectionType } from '../../schema/description.js';
@@ -106,6 +112,7 @@ function bindFields(reading: Reading, description: ClassDescription, slot: Slot)
     const isMarked = holder.secret || field.secret === true;
     const isSecret = isMarked || context.isSensitive(fieldPath) || context.isSensitive(fieldLevels);
     const bound = new BoundField(field, fieldPath, fieldLevels, context.findings, isSecret);
+    bound.verbatim = holder.verbatim || field.verbatim === true;
     if (field.isGetter) return bound;
 
     const initial = field.initializedBy
