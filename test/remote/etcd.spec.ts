@@ -2,15 +2,12 @@ import { expect, it } from '@jest/globals';
 import { etcdLoader } from 'classconf/remote';
 import { eventually } from '../support/load.js';
 import { makeCertificates } from './support/certificates.js';
-import { base64 } from './support/etcd-cluster.mjs';
-import { describeWithEtcd, startEtcd } from './support/etcd.js';
+import { describeWithEtcd, enableLogins, LOGIN, startEtcd } from './support/etcd.js';
 import { relayTo, silentServer, stoppedServer } from './support/servers.js';
 import { open, refusal, Shop, watchShop } from './support/shop.js';
 
-type Etcd = Awaited<ReturnType<typeof startEtcd>>['etcd'];
 type Relay = Awaited<ReturnType<typeof relayTo>>;
 
-const LOGIN = { username: 'app', password: 'hunter2,@/' };
 const count = (chunks: string[], text: string) => chunks.join('').split(text).length - 1;
 const watchesOpened = (network: Relay, least: number) =>
   eventually(() => expect(count(network.received, '"created"')).toBeGreaterThanOrEqual(least));
@@ -22,19 +19,6 @@ async function setUp(options?: Parameters<typeof startEtcd>[0]) {
   const loader = (more?: object) =>
     etcdLoader({ endpoints: [network.url], prefix: 'shop', timeout: 60_000, ...more });
   return { ...cluster, network, loader };
-}
-
-/** `app` may read `shop/`. Gives a function that makes root's call options. */
-async function enableLogins(etcd: Etcd) {
-  const perm = { permType: 'READ', key: base64('shop/'), range_end: base64('shop0') };
-  for (const name of ['root', 'app']) {
-    await etcd.call('auth/user/add', { name, password: LOGIN.password });
-    await etcd.call('auth/role/add', { name });
-    await etcd.call('auth/user/grant', { user: name, role: name });
-  }
-  await etcd.call('auth/role/grant', { name: 'app', perm });
-  await etcd.call('auth/enable');
-  return () => etcd.call('auth/authenticate', { name: 'root', password: LOGIN.password });
 }
 
 describeWithEtcd('etcd: reading', () => {

@@ -7,13 +7,11 @@ import { join } from 'node:path';
 import { eventually } from '../support/load.js';
 import { project, runNode } from '../support/process.js';
 import { ROOT } from '../support/sandbox.js';
+import { AWS_ENV, awsAt } from './support/aws.js';
 import { afterTest } from './support/cleanup.js';
 import { startConsul } from './support/consul.js';
 import { describeEachStore, type Kind, KINDS } from './support/kinds.js';
 import { relayTo } from './support/servers.js';
-import { awsAt } from './support/ssm.js';
-
-const QUIET_SDK = { AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true' };
 
 /** Its timeout outlasts the test, so a request that holds the process fails the test. */
 function app(kind: Kind, url: string, rest: string, copies = 1) {
@@ -33,7 +31,7 @@ function app(kind: Kind, url: string, rest: string, copies = 1) {
 /** Runs an app that has no work of its own once its input ends. */
 async function startApp(kind: Kind, url: string, rest = '') {
   const cwd = app(kind, url, `${rest}; process.stdin.resume(); console.log('ready');`);
-  const child = spawn(process.execPath, ['app.mjs'], { cwd, env: QUIET_SDK });
+  const child = spawn(process.execPath, ['app.mjs'], { cwd, env: AWS_ENV });
   afterTest(() => child.kill('SIGKILL'));
   let output = '';
   child.stdout.on('data', (chunk) => (output += chunk));
@@ -61,7 +59,7 @@ describeEachStore('a process that watches', (kind) => {
       `await store.reload(); console.log(store.value('port'));`,
       12,
     );
-    const result = await runNode(['app.mjs'], { cwd, env: QUIET_SDK });
+    const result = await runNode(['app.mjs'], { cwd, env: AWS_ENV });
     expect(result).toEqual({ code: 0, stdout: '80\n', stderr: '' });
   });
 
@@ -123,7 +121,7 @@ it('works without the AWS SDK until ssmLoader is used, and then says what to ins
   for (const name of ['package.json', 'dist']) {
     cpSync(join(ROOT, name), join(copy, name), { recursive: true });
   }
-  const { stdout } = await runNode(['app.cjs'], { cwd });
+  const { stdout } = await runNode(['app.cjs'], { cwd, env: AWS_ENV });
   expect(JSON.parse(stdout)[1]).toEqual([
     {
       origin: 'SSM /shop/',

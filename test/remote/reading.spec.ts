@@ -12,9 +12,15 @@ class Pool {
   @IsString({ each: true }) hosts: string[] = [];
 }
 
-it('exports the three loaders and nothing else', () => {
+it('exports the loaders and nothing else', () => {
   const names = Object.keys(createRequire(import.meta.url)('classconf/remote'));
-  expect(names.sort()).toEqual(['consulLoader', 'etcdLoader', 'ssmLoader']);
+  expect(names.sort()).toEqual([
+    'consulLoader',
+    'etcdLoader',
+    'secretsManagerLoader',
+    'ssmLoader',
+    'vaultLoader',
+  ]);
 });
 
 describeEachStore('reading', (kind) => {

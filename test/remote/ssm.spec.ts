@@ -4,10 +4,11 @@ import { IsString } from 'class-validator';
 import { ssmLoader } from 'classconf/remote';
 import { inspect } from 'node:util';
 import { eventually } from '../support/load.js';
+import { awsAt, DUMMY } from './support/aws.js';
 import { afterTest } from './support/cleanup.js';
 import { silentServer } from './support/servers.js';
 import { open, refusal, Shop, watchShop } from './support/shop.js';
-import { awsAt, DUMMY, startSsm } from './support/ssm.js';
+import { startSsm } from './support/ssm.js';
 
 async function setUp() {
   const ssm = await startSsm({ '/shop/port': '80' });
@@ -50,6 +51,14 @@ describe('SSM: reading', () => {
     expect(ssm.requests.map(({ input }) => input)).toEqual([
       { Path, Recursive: true, WithDecryption: true, MaxResults: 10 },
     ]);
+  });
+
+  it('reads the names without a slash at the root path', async () => {
+    const { ssm, loader } = await setUp();
+    ssm.write({ port: '81', '/title': 'Books' });
+    const { config, store } = await open(Shop, loader({ path: '/' }));
+    expect({ ...config }).toEqual({ title: 'Books', port: 81 });
+    expect(store.explain().map(({ variable }) => variable)).toEqual(['/title', 'port']);
   });
 
   it('splits a StringList for a list', async () => {

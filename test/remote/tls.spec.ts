@@ -2,10 +2,11 @@ import { beforeAll, describe, expect, it } from '@jest/globals';
 import { consulLoader, ssmLoader } from 'classconf/remote';
 import { createPrivateKey } from 'node:crypto';
 import { sandbox, writeFiles } from '../support/sandbox.js';
+import { awsAt } from './support/aws.js';
 import { makeCertificates } from './support/certificates.js';
 import { startConsul } from './support/consul.js';
 import { open, refusal, Shop } from './support/shop.js';
-import { awsAt, startSsm } from './support/ssm.js';
+import { startSsm } from './support/ssm.js';
 
 describe('TLS', () => {
   let pki: ReturnType<typeof makeCertificates>;

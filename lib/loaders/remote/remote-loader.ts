@@ -7,12 +7,16 @@ import { spellWanted, type Wanted } from './selection.js';
  *
  * @param plan checks the options; it runs at the first load, so that a mistake joins the report
  */
-export function remoteLoader(store: string, wanted: Wanted, plan: () => SourcePlan): Loader {
+export function remoteLoader(
+  store: string,
+  wanted: Wanted,
+  plan: (context: SourceContext) => SourcePlan,
+): Loader {
   const name = `${store} ${spellWanted(wanted)}`.trimEnd();
   const sources = new WeakMap<SourceContext, RemoteSource>();
 
   function sourceOf(context: SourceContext): RemoteSource {
-    const source = sources.get(context) ?? new RemoteSource(name, plan(), context);
+    const source = sources.get(context) ?? new RemoteSource(name, plan(context), context);
     sources.set(context, source);
     return source;
   }

@@ -2,19 +2,24 @@ import { setMaxListeners } from 'node:events';
 import type { Layer } from '../../layers/layer.js';
 import { SourceError } from '../../layers/source-error.js';
 import { LoadedLayers, type SourceContext, stateOf } from '../loader.js';
-import { StoreFailure } from './failure.js';
-import type { Selection } from './selection.js';
+import { withProxyHint } from './environment.js';
+import { StoreError } from './store-error.js';
+import { secretLayer } from './secret-layer.js';
+import type { SecretSelection, Selection } from './selection.js';
 import type { Snapshot, Version } from './snapshot.js';
 import type { StoreClient } from './store-client.js';
 import { documentLayer, keysLayer } from './to-layer.js';
 import { within } from './transport/call.js';
 import { Watcher } from './watcher.js';
 
+const MISSING_KEY = { message: 'does not exist', hint: 'create the key, or set optional: true' };
+
+/** A loader's options once they are checked. */
 export interface SourcePlan {
-  readonly selection: Selection;
+  readonly selection: Selection | SecretSelection;
   readonly timeout: number;
   readonly optional?: boolean;
-  /** Does no I/O. Throws a `StoreFailure` if the store's address is missing or wrong. */
+  /** Sends no request. Throws a `StoreError` if the store's address is missing or wrong. */
   readonly connect: (context: SourceContext) => StoreClient;
 }
 
@@ -23,7 +28,7 @@ export class RemoteSource {
   readonly #plan: SourcePlan;
   readonly #watchers = new Set<Watcher>();
   #client?: StoreClient;
-  /** A loader that is listed twice loads twice, so only the first load is safe to watch from. */
+  /** A watch starts from the first load. A loader that is listed twice may load a later state too. */
   #firstLoad?: { readonly version?: Version };
   #lastLoaded?: Version;
 
@@ -33,7 +38,7 @@ export class RemoteSource {
     readonly context: SourceContext,
   ) {
     this.#plan = plan;
-    // Every load and watcher of an app listens to it, and Node would call more than ten a leak.
+    // Every load and watcher listens to this signal, and Node warns of a leak above ten listeners.
     setMaxListeners(0, context.signal);
   }
 
@@ -70,28 +75,31 @@ export class RemoteSource {
       return await within(caller, this.#plan.timeout, (call) => this.client.read(call));
     } catch (error) {
       if (signal.aborted) throw new SourceError('was not read, because the store was closed');
-      if (!this.#plan.optional || !(error instanceof StoreFailure)) throw error;
+      if (!(error instanceof StoreError)) throw error;
+      if (!this.#plan.optional) throw withProxyHint(error, this.context.env);
       this.context.warn(`${this.name} is optional, and ${error.message}`);
       return undefined;
     }
   }
 
-  #layersOf({ values, caveat }: Snapshot): Layer[] {
+  #layersOf({ values, warning, missing = MISSING_KEY }: Snapshot): Layer[] {
     const { name, context } = this;
     const { selection, optional } = this.#plan;
-    if (caveat) context.warn(`${name} ${caveat}`);
-    if (!selection.format) {
+    if (warning) context.warn(`${name} ${warning}`);
+    const [value] = values;
+    if ('into' in selection) {
+      if (value) return [secretLayer(name, value.bytes, selection.into, context)];
+    } else if (selection.format) {
+      if (value) return [documentLayer(name, value, selection.format, context)];
+    } else {
       const layer = keysLayer(name, selection.key, values);
       if (!layer.root.children?.length && !optional) {
         context.warn(`${name} has no keys, or none that these credentials may read`);
       }
       return [layer];
     }
-    if (values.length) return [documentLayer(name, values[0], selection.format, context)];
-    if (!optional) {
-      throw new SourceError('does not exist', { hint: 'create the key, or set optional: true' });
-    }
-    context.warn(`${name} is optional, and does not exist`);
+    if (!optional) throw new SourceError(missing.message, { hint: missing.hint });
+    context.warn(`${name} is optional, and ${missing.message}`);
     return [];
   }
 }

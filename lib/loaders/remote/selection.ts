@@ -1,4 +1,5 @@
 import { SourceError } from '../../layers/source-error.js';
+import { splitLevels } from '../../layers/names.js';
 import { formatOfPath } from '../formats/index.js';
 
 /** What a loader reads: one document if it has a `format`, else all keys below `key`. */
@@ -8,6 +9,12 @@ export interface Selection {
   readonly format?: 'yaml' | 'json';
 }
 
+/** A loader that reads one secret puts it below these keys. */
+export interface SecretSelection {
+  readonly into: readonly string[];
+}
+
+/** The options that choose the keys, before they are checked. */
 export interface Wanted {
   readonly prefix?: string;
   readonly key?: string;
@@ -33,4 +40,13 @@ export function select(wanted: Wanted, prefixOption = 'prefix'): Selection {
   const format = wanted.format ?? formatOfPath(key);
   if (format === 'yaml' || format === 'json') return { key, format };
   throw new SourceError('has no known format', { hint: "give format: 'yaml' or 'json'" });
+}
+
+export function selectSecret(into: string | undefined): SecretSelection {
+  if (into === undefined) return { into: [] };
+  const levels = typeof into === 'string' && !into.includes('/') ? splitLevels(into) : [];
+  if (levels.length) return { into: levels };
+  throw new SourceError('has an invalid into option', {
+    hint: "give a path with dots, such as 'database' or 'database.password'",
+  });
 }

@@ -1,7 +1,7 @@
 import type { Snapshot, Version } from './snapshot.js';
 import type { Call, Caller } from './transport/call.js';
 
-/** What each kind of store has to do, for one loader in one app. */
+/** Reads and watches one kind of store, for one loader in one app. */
 export interface StoreClient {
   /** How many servers a watch can try before the store counts as lost. Default 1. */
   readonly serverCount?: number;

@@ -9,10 +9,12 @@ import type { SourceContext } from '../loader.js';
 import type { StoredValue } from './snapshot.js';
 
 export function keysLayer(name: string, prefix: string, values: readonly StoredValue[]): Layer {
+  // Parameter Store's root path also holds the names that have no slash.
+  const base = prefix === '/' ? '' : prefix;
   const entries = values
-    .filter((value) => value.key.startsWith(prefix) && !isFolder(value))
+    .filter((value) => value.key.startsWith(base) && !isFolder(value))
     .map(({ key, bytes, secret }): PathEntry => {
-      const entry = { path: key.slice(prefix.length).split('/').filter(Boolean), label: key };
+      const entry = { path: key.slice(base.length).split('/').filter(Boolean), label: key };
       // A keystore beside the settings must not stop an app that never asks for it.
       if (!isUtf8(bytes)) return { ...entry, value: '', problem: 'is not in the UTF-8 encoding' };
       return { ...entry, value: bytes.toString(), secret };
@@ -20,7 +22,7 @@ export function keysLayer(name: string, prefix: string, values: readonly StoredV
   return new Layer(name, pathTree(entries), { kind: 'stored', jsonParse: true });
 }
 
-/** The format has typed the values, so none is read as JSON again. */
+/** A document's format gives each value its type, so the layer does not parse text as JSON. */
 export function documentLayer(
   name: string,
   { bytes, secret }: StoredValue,

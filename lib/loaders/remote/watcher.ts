@@ -1,6 +1,6 @@
 import { describeThrown } from '../../secrets/hide/mask.js';
 import type { SourceContext } from '../loader.js';
-import { StoreFailure } from './failure.js';
+import { StoreError } from './store-error.js';
 import type { Version } from './snapshot.js';
 import type { StoreClient } from './store-client.js';
 import { type Caller, pause } from './transport/call.js';
@@ -20,10 +20,10 @@ export interface Watched {
 export class Watcher {
   readonly #abort = new AbortController();
   readonly #caller: Caller = { signal: this.#abort.signal, isBackground: true };
-  #failures = 0;
+  #errorsInARow = 0;
   #hasWarned = false;
   #nextRoundAt = 0;
-  /** Notices given since the store was last read. */
+  /** How often `changed` was called since the store was last read. */
   #unreadNotices = 0;
   #reminder?: NodeJS.Timeout;
 
@@ -43,7 +43,10 @@ export class Watcher {
     this.#abort.abort();
   };
 
-  /** A reload passes without an optional store that had no keys before, and nothing retries it. */
+  /**
+   * Asks for another reload if the last one could not read the store. Nothing else would: a reload
+   * counts as good when it skips an optional store that had no keys before.
+   */
   afterLoad(wasRead: boolean): void {
     clearTimeout(this.#reminder);
     if (wasRead) this.#unreadNotices = 0;
@@ -61,10 +64,10 @@ export class Watcher {
         await client.follow(this.seen, this.#caller, (version) => this.#report(version));
       } catch (error) {
         if (this.#abort.signal.aborted) return;
-        // The store may come back from a backup, with a history that positions do not describe.
+        // The store may come back from a backup, where the last position means another state.
         this.seen = undefined;
-        if (++this.#failures > serverCount) this.#warnOnce(error);
-        await pause(backoff(Math.floor((this.#failures - 1) / serverCount)), this.#caller);
+        if (++this.#errorsInARow > serverCount) this.#warnOnce(error);
+        await pause(backoff(Math.floor((this.#errorsInARow - 1) / serverCount)), this.#caller);
       }
       await this.#pace();
     }
@@ -73,12 +76,12 @@ export class Watcher {
   #report(version: Version): void {
     const { seen, source } = this;
     this.seen = version;
-    this.#failures = 0;
+    this.#errorsInARow = 0;
     this.#hasWarned = false;
     // A call of `reload()` may have loaded a state that came and went between two rounds.
     const hasChanged = version.digest
       ? version.digest !== seen?.digest || version.digest !== source.lastLoaded?.digest
-      : version.position !== seen?.position;
+      : version.position !== seen?.position || version.count !== seen?.count;
     if (hasChanged) this.#notify();
   }
 
@@ -92,7 +95,7 @@ export class Watcher {
     if (this.#hasWarned) return;
     this.#hasWarned = true;
     const { name, context } = this.source;
-    const reason = error instanceof StoreFailure ? error.reason : describeThrown(error);
+    const reason = error instanceof StoreError ? error.reason : describeThrown(error);
     context.warn(`${name} cannot be watched: ${reason}; trying again until it can`);
   }
 

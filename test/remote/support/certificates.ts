@@ -20,6 +20,8 @@ export function makeCertificates() {
     );
   issue('ca', '/CN=Test authority', 'basicConstraints=critical,CA:TRUE');
   issue('server', '/O=Test server', 'subjectAltName=IP:127.0.0.1,DNS:store.test');
+  issue('root', '/CN=root', 'subjectAltName=IP:127.0.0.1');
+  issue('serving', '/O=Test server', 'subjectAltName=IP:127.0.0.1', 'extendedKeyUsage=serverAuth');
   issue('client', '/O=Test client', 'extendedKeyUsage=clientAuth');
   issue('named', '/CN=app', 'extendedKeyUsage=clientAuth');
 

@@ -17,6 +17,8 @@ class Consul {
   token?: string;
   /** Keys that the token's policy denies. */
   hidden?: RegExp;
+  /** Consul does not tell a caller without a token. */
+  tellsOfHiding = true;
 
   /** `null` deletes. An index below the present one is a restore from a snapshot. */
   write(values: Values, index = this.index + 1) {
@@ -58,12 +60,13 @@ class Consul {
   }
 
   #answer(key: string, recurse: boolean, response: ServerResponse) {
+    if (!recurse && this.hidden?.test(key)) return response.writeHead(403).end();
     const found = [...this.keys].filter(([name]) =>
       recurse ? name.startsWith(key) : name === key,
     );
     const shown = found.filter(([name]) => !this.hidden?.test(name));
     response.setHeader('X-Consul-Index', this.index);
-    if (shown.length < found.length)
+    if (shown.length < found.length && this.tellsOfHiding)
       response.setHeader('X-Consul-Results-Filtered-By-ACLs', 'true');
     if (!shown.length) return response.writeHead(404).end();
     const pairs = shown.map(([Key, value]) => ({

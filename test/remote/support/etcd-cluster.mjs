@@ -1,7 +1,7 @@
 // Real etcd servers on loopback, for the tests and for the fault trial.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import https from 'node:https';
 import { tmpdir } from 'node:os';
@@ -83,8 +83,17 @@ class Member {
   }
 }
 
-/** @param {{ size?: number, flags?: string[], tls?: object }} options `tls` is the client's side */
-export async function startCluster({ size = 1, flags = [], tls } = {}) {
+/** The same settings as a config file, for which etcd has other defaults than for flags. */
+function asConfigFile(args, path) {
+  writeFileSync(path, args.map((flag) => flag.slice(2).replace('=', ': ')).join('\n'));
+  return [`--config-file=${path}`];
+}
+
+/**
+ * @param {{ size?: number, flags?: string[], tls?: object, fromFile?: boolean }} options
+ * `tls` is the client's side
+ */
+export async function startCluster({ size = 1, flags = [], tls, fromFile } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'classconf-etcd-'));
   const places = [];
   for (let at = 0; at < size; at++) {
@@ -106,7 +115,12 @@ export async function startCluster({ size = 1, flags = [], tls } = {}) {
       `--initial-cluster=${places.map((place) => `${place.name}=${place.peer}`)}`,
       ...flags,
     ];
-    return new Member({ url, dataDir, args, tls });
+    return new Member({
+      url,
+      dataDir,
+      args: fromFile ? asConfigFile(args, `${dataDir}.yml`) : args,
+      tls,
+    });
   });
   const stop = async () => {
     await Promise.all(members.map((member) => member.kill()));

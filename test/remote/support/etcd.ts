@@ -1,6 +1,6 @@
 import { describe, it } from '@jest/globals';
 import { afterTest } from './cleanup.js';
-import { etcdVersion, startCluster } from './etcd-cluster.mjs';
+import { base64, etcdVersion, startCluster } from './etcd-cluster.mjs';
 
 export function describeWithEtcd(title: string, tests: () => void) {
   if (etcdVersion) return describe(title, tests);
@@ -17,4 +17,21 @@ export async function startEtcd(options?: Parameters<typeof startCluster>[0]) {
   const cluster = await startCluster(options);
   afterTest(cluster.stop);
   return { ...cluster, etcd: cluster.members[0] };
+}
+
+type Etcd = Awaited<ReturnType<typeof startEtcd>>['etcd'];
+
+export const LOGIN = { username: 'app', password: 'hunter2,@/' };
+
+/** `app` may read `shop/`. Gives a function that makes root's call options. */
+export async function enableLogins(etcd: Etcd) {
+  const perm = { permType: 'READ', key: base64('shop/'), range_end: base64('shop0') };
+  for (const name of ['root', 'app']) {
+    await etcd.call('auth/user/add', { name, password: LOGIN.password });
+    await etcd.call('auth/role/add', { name });
+    await etcd.call('auth/user/grant', { user: name, role: name });
+  }
+  await etcd.call('auth/role/grant', { name: 'app', perm });
+  await etcd.call('auth/enable');
+  return () => etcd.call('auth/authenticate', { name: 'root', password: LOGIN.password });
 }

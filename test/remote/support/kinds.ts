@@ -1,8 +1,9 @@
 import { describe } from '@jest/globals';
 import { consulLoader, etcdLoader, ssmLoader } from 'classconf/remote';
+import { awsAt } from './aws.js';
 import { startConsul, type Values } from './consul.js';
 import { describeWithEtcd, startEtcd } from './etcd.js';
-import { awsAt, startSsm } from './ssm.js';
+import { startSsm } from './ssm.js';
 
 /** One kind of store, for the behaviour that all share. Keys are written without `root`. */
 export interface Kind {

@@ -1,20 +1,8 @@
 // A stand-in for Parameter Store, after the API reference of GetParametersByPath and GetParameter.
 import type { IncomingHttpHeaders } from 'node:http';
 import type { ServerOptions } from 'node:https';
-import { json } from 'node:stream/consumers';
+import { type Answer, serveAws } from './aws.js';
 import type { Values } from './consul.js';
-import { serve } from './servers.js';
-
-process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
-
-export const DUMMY = { accessKeyId: 'DUMMYKEYID', secretAccessKey: 'dummy-secret-key' };
-
-/** Keeps the real SDK on loopback, and away from the machine's credentials. */
-export function awsAt(endpoint: string) {
-  return { endpoint, region: 'eu-west-1', credentials: { ...DUMMY } };
-}
-
-type Answer = [status: number, body: object];
 
 class Ssm {
   readonly parameters = new Map<string, { Type: string; Value: string }>();
@@ -53,7 +41,9 @@ class Ssm {
     if (!Path.startsWith('/') || MaxResults > 10) return error('ValidationException');
     const level = Path.replace(/\/?$/, '/');
     const found = all.filter(
-      ({ Name }) => Name.startsWith(level) && (Recursive || !Name.includes('/', level.length)),
+      ({ Name }) =>
+        (Name.startsWith(level) || (level === '/' && !Name.includes('/'))) &&
+        (Recursive || !Name.includes('/', level.length)),
     );
     const start = Number(NextToken.slice('at '.length));
     const end = start + (this.pageSizes.shift() ?? MaxResults);
@@ -65,12 +55,5 @@ class Ssm {
 export async function startSsm(values: Values = {}, tls?: ServerOptions) {
   const ssm = new Ssm();
   ssm.write(values);
-  const server = await serve(async (request, response) => {
-    const input = await json(request).catch(() => undefined);
-    if (!input) return;
-    const [status, body] = ssm.answer(input, request.headers);
-    response.writeHead(status, { 'content-type': 'application/x-amz-json-1.1' });
-    response.end(JSON.stringify(body));
-  }, tls);
-  return Object.assign(ssm, server);
+  return Object.assign(ssm, await serveAws((input, headers) => ssm.answer(input, headers), tls));
 }

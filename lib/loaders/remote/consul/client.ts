@@ -1,25 +1,42 @@
-import { foreignReply, statusFailure, StoreFailure } from '../failure.js';
+import { foreignReply, statusError, StoreError } from '../store-error.js';
 import type { Patience } from '../options.js';
+import type { Selection } from '../selection.js';
 import { Collector, type Snapshot, type Version } from '../snapshot.js';
 import type { Report, StoreClient } from '../store-client.js';
 import { type Call, type Caller, within } from '../transport/call.js';
 import { send } from '../transport/http.js';
-import type { Reply } from '../transport/reply.js';
+import { parseJson, type Reply } from '../transport/reply.js';
 import { retrying } from '../transport/retry.js';
 import type { KeyRequest } from './key-request.js';
 
 const TOKEN_HINT =
   'give a token that may read these keys, as the token option or CONSUL_HTTP_TOKEN';
 
+interface Listing {
+  readonly snapshot: Snapshot;
+  /** An ACL may have hidden keys. */
+  readonly mayLackKeys: boolean;
+}
+
 export class ConsulClient implements StoreClient {
+  /** The keys of the last load. */
+  #loaded = new Set<string>();
+
   constructor(
     private readonly request: KeyRequest,
+    private readonly selection: Selection,
     private readonly patience: Patience,
     private readonly heartbeat: number,
   ) {}
 
   read(call: Call): Promise<Snapshot> {
-    return retrying(call, this.patience.retries, () => this.#query(call));
+    return retrying(call, this.patience.retries, async () => {
+      const { snapshot, mayLackKeys } = await this.#query(call);
+      const keys = new Set(snapshot.values.map(({ key }) => key));
+      if (mayLackKeys) await this.#checkLostKeys(keys, call);
+      this.#loaded = keys;
+      return snapshot;
+    });
   }
 
   /** One blocking query. */
@@ -28,35 +45,68 @@ export class ConsulClient implements StoreClient {
     const blocking = index ? { index: String(index), wait: `${this.heartbeat}ms` } : undefined;
     // Consul adds up to a sixteenth to the wait.
     const wait = blocking ? Math.ceil((this.heartbeat * 17) / 16) : 0;
-    const { version } = await within(caller, wait + this.patience.timeout, (call) =>
+    const { snapshot } = await within(caller, wait + this.patience.timeout, (call) =>
       this.#query(call, blocking),
     );
+    const { version } = snapshot;
     const wentBackwards = index && version.position && version.position < index;
     report(wentBackwards ? { digest: version.digest } : version);
   }
 
-  async #query(call: Call, parameters?: Record<string, string>): Promise<Snapshot> {
-    return snapshotOf(await send(this.request(parameters), call));
+  async #query(call: Call, parameters?: Record<string, string>): Promise<Listing> {
+    const { key, format } = this.selection;
+    const request = this.request(key, { ...(!format && { recurse: 'true' }), ...parameters });
+    const reply = await send(request, call);
+    // Consul does not tell a caller without a token that it has left keys out.
+    const mayLackKeys = !format && (isFilteredByAcls(reply) || !request.headers['x-consul-token']);
+    return { snapshot: await snapshotOf(reply), mayLackKeys };
+  }
+
+  /**
+   * Throws if an ACL now hides a key that was loaded, since its field would slip to a default.
+   * A listing lacks hidden and deleted keys alike; asked for by name, they give 403 and 404.
+   */
+  async #checkLostKeys(listed: ReadonlySet<string>, call: Call): Promise<void> {
+    for (const key of this.#loaded) {
+      if (listed.has(key)) continue;
+      const reply = await send(this.request(key), call);
+      const { host, status } = reply;
+      await reply.bytes();
+      if (status === 403) {
+        throw new StoreError(`${host} now hides ${key} from this token`, { hint: TOKEN_HINT });
+      }
+      if (status !== 200 && status !== 404) throw statusError(host, status);
+      // If the time runs out among many deleted keys, the next load goes on from here.
+      if (status === 404) this.#loaded.delete(key);
+    }
   }
 }
 
 async function snapshotOf(reply: Reply): Promise<Snapshot> {
   const { host, status, headers } = reply;
-  const body = await reply.json();
+  const bytes = await reply.bytes();
   if (status === 401 || status === 403) {
-    throw new StoreFailure(`${host} denied permission (HTTP ${status})`, { hint: TOKEN_HINT });
+    throw new StoreError(`${host} denied permission (HTTP ${status})`, { hint: TOKEN_HINT });
   }
-  if (status !== 200 && status !== 404) throw statusFailure(host, status);
+  if (status === 400 && bytes.includes('Enterprise')) {
+    throw new StoreError(
+      `${host} is not Consul Enterprise, so it has no namespaces or partitions`,
+      {
+        hint: 'remove the namespace and partition options, CONSUL_NAMESPACE and CONSUL_PARTITION',
+      },
+    );
+  }
+  if (status !== 200 && status !== 404) throw statusError(host, status);
 
   // The index tells Consul's "no such key" from the 404 of some other server.
   const index = String(headers['x-consul-index']);
-  const pairs = status === 404 ? [] : body;
+  const pairs = status === 404 ? [] : parseJson(bytes);
   if (!/^\d+$/.test(index) || !Array.isArray(pairs) || !pairs.every(isPair)) {
     throw foreignReply(host, 'Consul');
   }
-  const isFiltered = headers['x-consul-results-filtered-by-acls'] === 'true';
+  const isFiltered = isFilteredByAcls(reply);
   if (isFiltered && !pairs.length) {
-    throw new StoreFailure(`${host} hides all of the keys from this token`, { hint: TOKEN_HINT });
+    throw new StoreError(`${host} hides all of the keys from this token`, { hint: TOKEN_HINT });
   }
 
   const collector = new Collector();
@@ -67,8 +117,12 @@ async function snapshotOf(reply: Reply): Promise<Snapshot> {
     values: collector.values,
     // A query with index 0 would not block.
     version: { position: BigInt(index) || 1n, digest: collector.digest() },
-    caveat: isFiltered ? 'has keys that the token may not read, which are left out' : undefined,
+    warning: isFiltered ? 'has keys that the token may not read, which are left out' : undefined,
   };
+}
+
+function isFilteredByAcls({ headers }: Reply): boolean {
+  return headers['x-consul-results-filtered-by-acls'] === 'true';
 }
 
 function isPair(item: unknown): item is { Key: string; Value: string | null } {

@@ -25,7 +25,7 @@ export function consulLoader(options: ConsulLoaderOptions): Loader {
       timeout: patience.timeout,
       optional: options.optional,
       connect: (context) =>
-        new ConsulClient(keyRequest(options, selection, context), patience, heartbeat),
+        new ConsulClient(keyRequest(options, context), selection, patience, heartbeat),
     };
   });
 }

@@ -3,9 +3,10 @@ import { milliseconds, patienceOf } from '../options.js';
 import { remoteLoader } from '../remote-loader.js';
 import { select } from '../selection.js';
 import { Cluster } from './cluster.js';
-import { followRange } from './follow-range.js';
 import type { EtcdLoaderOptions } from './options.js';
 import { rangeOf, readRange } from './read-range.js';
+import { etcdSettings } from './settings.js';
+import { RangeWatch } from './watch-range.js';
 
 /**
  * Reads the keys below a prefix, or one document, from etcd 3.4 or later.
@@ -23,13 +24,13 @@ export function etcdLoader(options: EtcdLoaderOptions): Loader {
       selection,
       timeout: patience.timeout,
       optional: options.optional,
-      connect({ cwd }) {
-        const cluster = new Cluster(options, patience, cwd);
+      connect(context) {
+        const cluster = new Cluster(etcdSettings(options, context), patience, context.cwd);
+        const watch = new RangeWatch(cluster, range, heartbeat);
         return {
           serverCount: cluster.size,
           read: (call) => readRange(cluster, range, call),
-          follow: (since, caller, report) =>
-            followRange(cluster, { range, heartbeat, since: since?.position, report }, caller),
+          follow: (since, caller, report) => watch.follow(since, caller, report),
         };
       },
     };

@@ -1,15 +1,15 @@
-import { foreignReply } from '../failure.js';
+import { foreignReply } from '../store-error.js';
 import type { Selection } from '../selection.js';
 import { Collector, type Snapshot } from '../snapshot.js';
 import type { Call } from '../transport/call.js';
 import type { Cluster, Post } from './cluster.js';
-import { isRefusal } from './refusal.js';
+import { isEtcdError } from './etcd-error.js';
 
 const PAGE_SIZE = 500;
 const MOST_RESTARTS = 3;
 const NUL = Buffer.of(0);
 
-/** In base64, as the gateway takes keys. */
+/** The first key and the end of a range, in base64 as the gateway takes them. */
 export interface KeyRange {
   readonly key: string;
   readonly range_end?: string;
@@ -39,7 +39,7 @@ export async function readRange(cluster: Cluster, range: KeyRange, call: Call): 
     try {
       return await readOneRevision(cluster, range, call);
     } catch (error) {
-      if (!isRefusal(error, 'revision') || restarts >= MOST_RESTARTS) throw error;
+      if (!isEtcdError(error, 'revision') || restarts >= MOST_RESTARTS) throw error;
     }
   }
 }
@@ -53,7 +53,8 @@ async function readOneRevision(cluster: Cluster, range: KeyRange, call: Call): P
     position ??= page.revision;
     for (const pair of page.pairs) collector.add({ key: pair.key.toString(), bytes: pair.bytes });
     const last = page.pairs.at(-1);
-    if (!page.hasMore || !last) return { values: collector.values, version: { position } };
+    const { values } = collector;
+    if (!page.hasMore || !last) return { values, version: { position, count: values.length } };
     key = Buffer.concat([last.key, NUL]).toString('base64');
   }
 }

@@ -1,13 +1,13 @@
-import { SourceError } from '../../../layers/source-error.js';
+import type * as Sdk from '@aws-sdk/client-ssm';
 import type { Loader } from '../../loader.js';
-import { milliseconds, patienceOf } from '../options.js';
+import { loadSdk } from '../aws/connection.js';
+import { checkOwnClient } from '../aws/options.js';
+import { patienceOf, pollIntervalOf } from '../options.js';
+import { polling } from '../polling.js';
 import { remoteLoader } from '../remote-loader.js';
 import { select } from '../selection.js';
 import { ParameterStore } from './client.js';
 import type { SsmLoaderOptions } from './options.js';
-import { loadSdk, SsmApi } from './sdk.js';
-
-const CLIENT_SETTINGS = ['region', 'credentials', 'endpoint', 'tls'] as const;
 
 /**
  * Reads the parameters below a path, or one document, from AWS Systems Manager Parameter Store.
@@ -21,19 +21,18 @@ export function ssmLoader(options: SsmLoaderOptions): Loader {
   const wanted = { prefix: path?.replace(/^\/*/, '/'), key, format };
   return remoteLoader('SSM', wanted, () => {
     const selection = select(wanted, 'path');
-    const patience = patienceOf(options);
-    const pollInterval = milliseconds('pollInterval', options.pollInterval ?? 30_000);
-    const ignored = options.client && CLIENT_SETTINGS.find((name) => options[name] !== undefined);
-    if (ignored) {
-      throw new SourceError(`has both client and ${ignored}`, { hint: 'set that on the client' });
-    }
-    const sdk = loadSdk();
+    const { timeout, retries } = patienceOf(options);
+    const pollInterval = pollIntervalOf(options);
+    checkOwnClient(options);
+    const sdk = loadSdk('@aws-sdk/client-ssm', () => require('@aws-sdk/client-ssm') as typeof Sdk);
     return {
       selection,
-      timeout: patience.timeout,
+      timeout,
       optional: options.optional,
-      connect: (context) =>
-        new ParameterStore(new SsmApi(sdk, options, context), selection, patience, pollInterval),
+      connect(context) {
+        const store = new ParameterStore(sdk, options, context);
+        return polling((call) => store.read(selection, retries, call), { pollInterval, timeout });
+      },
     };
   });
 }

@@ -1,4 +1,4 @@
-import { StoreFailure } from '../failure.js';
+import { StoreError } from '../store-error.js';
 
 export interface Address {
   /** Without credentials. */
@@ -12,6 +12,11 @@ export interface Address {
 /** @param option what to call the address in a message, since its text may hold a password */
 export function parseAddress(given: string | URL, option: string, prefersTls: boolean): Address {
   const text = String(given).trim();
+  if (/^unixs?:/.test(text)) {
+    throw new StoreError(`${option} is a Unix socket, which is not supported`, {
+      hint: 'give an http or https address',
+    });
+  }
   try {
     const url = new URL(text.includes('://') ? text : `http${prefersTls ? 's' : ''}://${text}`);
     // An `@` after the host means that an unescaped password was taken for the port.
@@ -25,9 +30,19 @@ export function parseAddress(given: string | URL, option: string, prefersTls: bo
       };
     }
   } catch {
-    // The parser's error quotes the text.
+    // The parser's error is dropped, because it quotes the address with its password.
   }
-  throw new StoreFailure(`${option} is not an http or https address`, {
+  throw new StoreError(`${option} is not an http or https address`, {
     hint: 'write it like https://host:port, and percent-encode a password in it',
   });
+}
+
+/** The `Authorization` header for `user:password`. */
+export function basicLogin(login: string): string {
+  return `Basic ${Buffer.from(login).toString('base64')}`;
+}
+
+/** A key as a part of a URL's path. Its slashes stay. */
+export function encodePath(key: string): string {
+  return key.split('/').map(encodeURIComponent).join('/');
 }

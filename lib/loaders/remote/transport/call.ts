@@ -1,7 +1,8 @@
 import { Agent as HttpAgent } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
+import { noAnswer } from '../store-error.js';
 
-/** Whoever waits for a piece of work. */
+/** The load or watch that requests are made for. Its signal cancels them. */
 export interface Caller {
   readonly signal: AbortSignal;
   /** Nobody awaits the work, so its sockets and timers must not keep the process alive. */
@@ -31,8 +32,9 @@ export class Call implements Caller {
 
   agentFor(url: URL): HttpAgent {
     if (this.caller instanceof Call) return this.caller.agentFor(url);
+    // A resumed TLS session would not show the server's certificate, which some errors describe.
     return url.protocol === 'https:'
-      ? (this.#agents.https ??= new HttpsAgent({ keepAlive: true }))
+      ? (this.#agents.https ??= new HttpsAgent({ keepAlive: true, maxCachedSessions: 0 }))
       : (this.#agents.http ??= new HttpAgent({ keepAlive: true }));
   }
 
@@ -51,6 +53,7 @@ export class Call implements Caller {
   };
 }
 
+/** Runs `work` in a new call that lasts at most `timeout` milliseconds. */
 export async function within<T>(
   caller: Caller,
   timeout: number,
@@ -62,6 +65,19 @@ export async function within<T>(
   } finally {
     call.end();
   }
+}
+
+/** Waits for work that does not heed the call's signal, but only until the call ends. */
+export function untilEnd<T>(call: Call, host: string, work: () => Promise<T>): Promise<T> {
+  const { signal } = call;
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => reject(noAnswer(host, call.timeout));
+    if (signal.aborted) return giveUp();
+    signal.addEventListener('abort', giveUp);
+    work()
+      .finally(() => signal.removeEventListener('abort', giveUp))
+      .then(resolve, reject);
+  });
 }
 
 /** Resolves after `ms`, or as soon as the caller gives up. */

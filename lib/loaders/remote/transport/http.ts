@@ -1,39 +1,43 @@
 import { type ClientRequest, type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { isIP, type Socket } from 'node:net';
-import { StoreFailure } from '../failure.js';
-import type { TlsOptions } from '../options.js';
+import { StoreError } from '../store-error.js';
 import type { Call } from './call.js';
-import { networkFailure } from './network-failure.js';
+import { networkError } from './network-error.js';
 import { Reply } from './reply.js';
-import { readTls } from './tls.js';
+import { type NamedTls, readTls } from './tls.js';
 
 const BACKGROUND_CONNECT_MS = 2_000;
 
 export interface HttpRequest {
   readonly url: URL;
-  /** With the query. It is sent as it is, where a URL would resolve `..` in a key. */
+  /** The path with its query. It is kept apart from `url`, which would resolve `..` in a key. */
   readonly path: string;
   readonly method: string;
   readonly headers: Readonly<Record<string, string>>;
   readonly body?: string | Uint8Array;
-  readonly tls?: TlsOptions;
+  readonly tls?: NamedTls;
   /** The base of the paths in `tls`. */
   readonly cwd: string;
 }
 
 /** Follows no redirect, since the request's credentials are meant for this one server. */
 export async function send(request: HttpRequest, call: Call): Promise<Reply> {
-  const { host } = request.url;
-  const message = await open(request, call).catch((error: unknown) => {
-    throw networkFailure(error, host, call);
-  });
-  const reply = new Reply(host, message, call);
-  if (reply.status < 300 || reply.status >= 400) return reply;
-  message.destroy();
-  throw new StoreFailure(`${host} answered with a redirect (HTTP ${reply.status})`, {
+  const reply = await exchange(request, call);
+  if (!reply.isRedirect) return reply;
+  reply.discard();
+  throw new StoreError(`${reply.host} answered with a redirect (HTTP ${reply.status})`, {
     hint: 'redirects are not followed; give the final address',
   });
+}
+
+/** Sends one request and gives its reply, whatever the status. */
+export async function exchange(request: HttpRequest, call: Call): Promise<Reply> {
+  const { host } = request.url;
+  const message = await open(request, call).catch((error: unknown) => {
+    throw networkError(error, host, call);
+  });
+  return new Reply(host, message, call);
 }
 
 function open(request: HttpRequest, call: Call): Promise<IncomingMessage> {
@@ -54,7 +58,10 @@ function open(request: HttpRequest, call: Call): Promise<IncomingMessage> {
   });
 }
 
-/** Node waits for a connection that is being opened even after `unref`, so that wait is cut short. */
+/**
+ * Keeps a socket from holding the process open. Node waits for a connection attempt even after
+ * `unref`, so the attempt gets a short time limit.
+ */
 function detach(socket: Socket, request: ClientRequest): void {
   socket.unref();
   if (!socket.connecting) return;
@@ -67,7 +74,7 @@ function detach(socket: Socket, request: ClientRequest): void {
   socket.once('close', () => clearTimeout(timer));
   socket.once('connect', () => {
     clearTimeout(timer);
-    // A host with several addresses gets a new handle for each.
+    // Node may have replaced the socket's handle while it tried the host's several addresses.
     socket.unref();
   });
 }

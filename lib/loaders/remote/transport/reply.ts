@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
-import { StoreFailure } from '../failure.js';
+import type { TLSSocket } from 'node:tls';
+import { StoreError } from '../store-error.js';
 import type { Call } from './call.js';
-import { networkFailure } from './network-failure.js';
+import { networkError } from './network-error.js';
 
 /** Room for the 10 MiB that a source may have, in base64. */
 const MAX_REPLY_BYTES = 16 * 1024 * 1024;
@@ -21,6 +22,21 @@ export class Reply {
     this.headers = message.headers;
   }
 
+  get isRedirect(): boolean {
+    return this.status >= 300 && this.status < 400;
+  }
+
+  /** The extended key usages of the server's certificate. Ask before the body is read. */
+  certificateUses(): readonly string[] | undefined {
+    const socket = this.message.socket as Partial<TLSSocket> | null;
+    return socket?.getPeerCertificate?.()?.ext_key_usage;
+  }
+
+  /** Closes the connection without reading the body. */
+  discard(): void {
+    this.message.destroy();
+  }
+
   async bytes(): Promise<Buffer> {
     const chunks: Buffer[] = [];
     let size = 0;
@@ -36,7 +52,7 @@ export class Reply {
     return parseJson(await this.bytes());
   }
 
-  /** For a body without end, which has a JSON value on each line. */
+  /** Reads a stream that has one JSON value on each line. */
   async *jsonLines(): AsyncGenerator<unknown> {
     let parts: Buffer[] = [];
     let size = 0;
@@ -54,19 +70,19 @@ export class Reply {
     try {
       yield* this.message as AsyncIterable<Buffer>;
     } catch (error) {
-      throw networkFailure(error, this.host, this.call);
+      throw networkError(error, this.host, this.call);
     }
   }
 
   #checkSize(size: number): void {
     if (size <= MAX_REPLY_BYTES) return;
-    throw new StoreFailure(`${this.host} sent a reply larger than the limit of 16 MiB`, {
+    throw new StoreError(`${this.host} sent a reply larger than the limit of 16 MiB`, {
       hint: 'read a narrower part of the store',
     });
   }
 }
 
-function parseJson(bytes: Buffer): unknown {
+export function parseJson(bytes: Buffer): unknown {
   try {
     return JSON.parse(bytes.toString());
   } catch {

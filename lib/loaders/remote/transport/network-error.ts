@@ -1,10 +1,14 @@
-import { type FailureTraits, noAnswer, StoreFailure } from '../failure.js';
+import { type ErrorTraits, noAnswer, StoreError } from '../store-error.js';
 import type { Call } from './call.js';
 
-const UNREACHABLE = { hint: 'check the address, and that the store is up', isTransient: true };
+const UNREACHABLE = {
+  hint: 'check the address, and that the store is up',
+  isTransient: true,
+  isUnreachable: true,
+};
 
-/** By error code, first match first. */
-const CAUSES: readonly (readonly [RegExp, string, FailureTraits])[] = [
+/** The first row that matches Node's error code gives the message. */
+const KNOWN_ERRORS: readonly (readonly [RegExp, string, ErrorTraits])[] = [
   [/^ECONNREFUSED$/, 'refused the connection', UNREACHABLE],
   [/^(ENOTFOUND|EAI_AGAIN)$/, 'is not a known host name', UNREACHABLE],
   [/^(ETIMEDOUT|EHOSTUNREACH|ENETUNREACH)$/, 'cannot be reached', UNREACHABLE],
@@ -46,11 +50,11 @@ const CAUSES: readonly (readonly [RegExp, string, FailureTraits])[] = [
   ],
 ];
 
-export function networkFailure(error: unknown, host: string, call: Call): StoreFailure {
-  if (error instanceof StoreFailure) return error;
+export function networkError(error: unknown, host: string, call: Call): StoreError {
+  if (error instanceof StoreError) return error;
   if (call.signal.aborted) return noAnswer(host, call.timeout);
   const { code = 'unknown error' } = error as NodeJS.ErrnoException;
-  const known = CAUSES.find(([pattern]) => pattern.test(code));
-  if (!known) return new StoreFailure(`${host} cannot be reached (${code})`, UNREACHABLE);
-  return new StoreFailure(`${host} ${known[1]}`, known[2]);
+  const known = KNOWN_ERRORS.find(([pattern]) => pattern.test(code));
+  if (!known) return new StoreError(`${host} cannot be reached (${code})`, UNREACHABLE);
+  return new StoreError(`${host} ${known[1]}`, known[2]);
 }

@@ -31,7 +31,7 @@ export class RequestHandler {
     this.#context = context;
   }
 
-  /** The SDK passes on only the signal of a call. */
+  /** Notes a call before the SDK is used for it. The SDK hands `handle` only the call's signal. */
   expect(call: Call): void {
     this.#calls.set(call.signal, call);
     this.#latest = call;

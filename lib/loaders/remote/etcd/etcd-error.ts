@@ -1,11 +1,11 @@
-import { type FailureTraits, foreignReply, statusFailure, StoreFailure } from '../failure.js';
+import { type ErrorTraits, StoreError } from '../store-error.js';
 
-interface KnownRefusal extends FailureTraits {
+interface KnownError extends ErrorTraits {
   readonly pattern: RegExp;
   readonly reason: string;
 }
 
-const REFUSALS = {
+const KNOWN_ERRORS = {
   login: {
     pattern: /authentication failed/,
     reason: 'refused the username or password',
@@ -42,37 +42,34 @@ const REFUSALS = {
     hint: 'check that most members of the cluster are up',
     isTransient: true,
   },
-} satisfies Record<string, KnownRefusal>;
+} satisfies Record<string, KnownError>;
 
-type Kind = keyof typeof REFUSALS;
+type Kind = keyof typeof KNOWN_ERRORS;
 
 /** An error that etcd itself gave. Unless it is transient, every member would give the same. */
-export class Refusal extends StoreFailure {
+export class EtcdError extends StoreError {
   constructor(
     readonly kind: Kind,
     host: string,
   ) {
-    const known: KnownRefusal = REFUSALS[kind];
+    const known: KnownError = KNOWN_ERRORS[kind];
     super(`${host} ${known.reason}`, known);
   }
 
-  /** Some releases answer a watch whose token has expired with "permission denied". */
-  get mayYieldToLogin(): boolean {
+  /** A new login may help. Some releases answer a watch whose token has expired with "permission denied". */
+  get callsForLogin(): boolean {
     return this.kind === 'token' || this.kind === 'anonymous' || this.kind === 'permission';
   }
 }
 
-export function isRefusal(error: unknown, kind: Kind): boolean {
-  return error instanceof Refusal && error.kind === kind;
+export function isEtcdError(error: unknown, kind: Kind): boolean {
+  return error instanceof EtcdError && error.kind === kind;
 }
 
-/** @param text etcd's own words, which only choose among ours */
-export function refusalIn(text: string, host: string): Refusal | undefined {
-  const kind = (Object.keys(REFUSALS) as Kind[]).find((each) => REFUSALS[each].pattern.test(text));
-  return kind && new Refusal(kind, host);
-}
-
-export function errorReply(text: string, host: string, status: number): StoreFailure {
-  if (status === 404) return foreignReply(host, 'etcd 3.4 or later with its JSON gateway');
-  return refusalIn(text, host) ?? statusFailure(host, status);
+/** Recognises an error in etcd's text. The text is never quoted, as it may hold a credential. */
+export function etcdErrorIn(text: string, host: string): EtcdError | undefined {
+  const kind = (Object.keys(KNOWN_ERRORS) as Kind[]).find((each) =>
+    KNOWN_ERRORS[each].pattern.test(text),
+  );
+  return kind && new EtcdError(kind, host);
 }
