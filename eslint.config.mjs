@@ -15,7 +15,7 @@ const MAY_IMPORT = {
   binding: ['layers', 'schema', 'record', 'secrets'],
   report: ['layers', 'schema', 'record', 'secrets', 'binding'],
   catalog: ['layers', 'schema', 'record', 'secrets', 'loaders', 'binding', 'report'],
-  manifests: ['layers', 'loaders'],
+  manifests: ['layers', 'secrets', 'loaders'],
   store: ['layers', 'schema', 'record', 'secrets', 'loaders', 'binding', 'report'],
 };
 const FOLDERS = [...Object.keys(MAY_IMPORT), ...FRONTS];

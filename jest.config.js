@@ -1,3 +1,6 @@
+// With no region, the AWS SDK would ask the EC2 metadata address for one.
+process.env.AWS_EC2_METADATA_DISABLED = 'true';
+
 // The tests import the built package by its name, as ESM, the way a Nest 12 app does.
 module.exports = {
   roots: ['<rootDir>/test'],

@@ -17,6 +17,8 @@ export function flatten(name: string): string {
 }
 
 export function upperSnake(name: string): string {
+  // In a name that is all capitals, such as K8S_NAMESPACE, a digit ends no word.
+  if (!/[a-z]/.test(name)) return name.replaceAll('-', '_').toUpperCase();
   return name
     .replace(/([a-z\d])([A-Z])/g, '$1_$2')
     .replace(/([A-Z])([A-Z][a-z]{2})/g, '$1_$2')

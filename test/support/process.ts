@@ -14,7 +14,7 @@ export function runNode(args: string[], { cwd, env, input = '' }: RunOptions = {
   return new Promise<{ code: number | null; stdout: string; stderr: string }>((resolve) => {
     const options = {
       cwd,
-      env: { PATH: process.env.PATH, ...env },
+      env: { PATH: process.env.PATH, AWS_EC2_METADATA_DISABLED: 'true', ...env },
       timeout: 100_000,
       maxBuffer: 2 ** 26,
     };

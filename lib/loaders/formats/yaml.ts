@@ -1,4 +1,5 @@
 import type * as Yaml from 'yaml';
+import { checkHeap } from '../../layers/heap.js';
 import type { TreeNode } from '../../layers/layer.js';
 import { MAX_DEPTH, TOO_DEEP } from '../../layers/limits.js';
 import { SourceError } from '../../layers/source-error.js';
@@ -19,20 +20,7 @@ const CAUSES: Partial<Record<Yaml.ErrorCode, string>> = {
 
 export function parseYaml(source: string, warn: (message: string, line: number) => void): TreeNode {
   const yaml = require('yaml') as typeof Yaml;
-  // The parser takes a lone CR for text, where YAML makes it a line break.
-  const text = source.replace(/\r(?!\n)/g, '\n');
-  const lines = new yaml.LineCounter();
-  const lineAt = (offset: number): number => lines.linePos(offset).line;
-  // The composer's check for repeated keys takes quadratic time; the tree builder has its own.
-  const composer = new yaml.Composer({ uniqueKeys: false, merge: false, schema: 'core' });
-  const documents = [...composer.compose(tokenize(yaml, text, lines), true, text.length)];
-
-  for (const { errors, warnings } of documents) {
-    const fault = errors.at(0) ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
-    if (!fault) continue;
-    const cause = CAUSES[fault.code] ?? fault.code.toLowerCase().replaceAll('_', ' ');
-    throw new SourceError(`is not valid YAML: ${cause}`, { line: lineAt(fault.pos[0]) });
-  }
+  const { documents, lineAt } = composeYaml(source, 'core');
   const filled = documents.filter(({ contents }) => !yaml.isScalar(contents) || contents.source);
   if (filled.length > 1) {
     throw new SourceError('holds more than one YAML document', {
@@ -41,6 +29,31 @@ export function parseYaml(source: string, warn: (message: string, line: number) 
     });
   }
   return new YamlTreeBuilder(yaml, lineAt, warn).build(filled.at(0)?.contents);
+}
+
+/** The documents of a file, within the limits. Under `failsafe` the caller judges the tags. */
+export function composeYaml(
+  source: string,
+  schema: 'core' | 'failsafe',
+): { documents: Yaml.Document.Parsed[]; lineAt: (offset: number) => number } {
+  const yaml = require('yaml') as typeof Yaml;
+  // The parser takes a lone CR for text, where YAML makes it a line break.
+  const text = source.replace(/\r(?!\n)/g, '\n');
+  const lines = new yaml.LineCounter();
+  const lineAt = (offset: number): number => lines.linePos(offset).line;
+  // The composer's check for repeated keys takes quadratic time; the tree builder has its own.
+  const composer = new yaml.Composer({ uniqueKeys: false, merge: false, schema });
+  const documents = [...composer.compose(tokenize(yaml, text, lines), true, text.length)];
+
+  for (const { errors, warnings } of documents) {
+    const fault = [...errors, ...warnings].find((each) =>
+      each.code === 'TAG_RESOLVE_FAILED' ? schema === 'core' : each.name === 'YAMLParseError',
+    );
+    if (!fault) continue;
+    const cause = CAUSES[fault.code] ?? fault.code.toLowerCase().replaceAll('_', ' ');
+    throw new SourceError(`is not valid YAML: ${cause}`, { line: lineAt(fault.pos[0]) });
+  }
+  return { documents, lineAt };
 }
 
 /** Parses step by step, to refuse deep nesting before it has used up the memory. */
@@ -53,6 +66,7 @@ function* tokenize(
   lines.addNewLine(0);
   for (const lexeme of new yaml.Lexer().lex(text)) {
     yield* parser.next(lexeme);
+    checkHeap();
     // The stack also holds the document and the scalar in hand.
     if (parser.stack.length > MAX_DEPTH + 2) {
       throw new SourceError(TOO_DEEP, { line: lines.lineStarts.length });
