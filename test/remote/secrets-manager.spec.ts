@@ -4,6 +4,7 @@ import { IsString } from 'class-validator';
 import { Configuration } from 'classconf/core';
 import { secretsManagerLoader } from 'classconf/remote';
 import { inspect } from 'node:util';
+import { failure } from '../support/load.js';
 import { awsAt, DUMMY } from './support/aws.js';
 import { afterTest } from './support/cleanup.js';
 import { startSecretsManager } from './support/secrets-manager.js';
@@ -36,18 +37,18 @@ describe('Secrets Manager: text', () => {
     expect(printed).not.toContain('hunter2');
   });
 
-  it('tells of plain text whose into is a section, not a field', async () => {
+  it('tells of plain text whose into is a section, or is misspelt', async () => {
     @Configuration('database')
     class Database {
       @IsString() password = 'default';
     }
     const { loader } = await setUp('hunter2');
-    const outcome = await open(Database, loader({ into: 'database' })).then(
-      ({ warnings }) => warnings.join(),
-      (error) => error.message,
-    );
-    expect(outcome).toContain('Secrets Manager shop');
-    expect(outcome).not.toContain('hunter2');
+    const { message } = await failure(Database, { loaders: [loader({ into: 'database' })] });
+    expect(message).toContain('must have keys, but is a single value');
+    expect(message).not.toContain('hunter2');
+    expect((await open(Database, loader({ into: 'database.pasword' }))).warnings).toEqual([
+      expect.stringContaining('did you mean database.password?'),
+    ]);
   });
 
   it('refuses JSON that is cut short, and warns of JSON that lost its quotes', async () => {

@@ -37,8 +37,10 @@ export function secretLayer(
     for (const key of into.toReversed()) root = { key: '', children: [{ ...root, key }] };
   }
   root.children?.forEach(markSecret);
+  // Plain text is meant for one field. As a file's key, it is reported if no field takes it.
+  const kind = children ? 'stored' : 'file';
   // A console's key/value editor stores every value as text, also a list or a number.
-  return new Layer(name, root, { kind: 'stored', jsonParse: true });
+  return new Layer(name, root, { kind, jsonParse: true });
 }
 
 /** The keys of a JSON object; `undefined` for any other text. */
