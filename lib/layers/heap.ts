@@ -1,9 +1,11 @@
-import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
+import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { SourceError } from './source-error.js';
 
 const CALLS_PER_LOOK = 2048;
-/** V8 collects before garbage takes half of the free room, so past this most of it is live. */
-const FULL = 0.85;
+/** Shares of the heap: garbage is collected at the first, and the second must then be free. */
+const NEARLY_FULL = 0.88;
+const ROOM_NEEDED = 0.2;
 const MIB = 2 ** 20;
 
 let calls = 0;
@@ -13,21 +15,35 @@ let calls = 0;
  * a report, since running out of heap ends the process with no word of the cause.
  */
 export function checkHeap(): void {
-  // Bun and Deno imitate these statistics, but not their meaning.
+  // Bun and Deno imitate V8's statistics, but not their meaning.
   if (++calls % CALLS_PER_LOOK || process.versions.bun || process.versions.deno) return;
   const limit = oldSpaceLimit();
-  const used = getHeapSpaceStatistics()
-    .filter(({ space_name }) => space_name !== 'new_space')
-    .reduce((sum, { space_used_size }) => sum + space_used_size, 0);
-  if (used < limit * FULL) return;
+  if (oldSpaceUsed() < limit * NEARLY_FULL) return;
+  collectGarbage();
+  if (oldSpaceUsed() < limit * (1 - ROOM_NEEDED)) return;
   throw new SourceError(`is too large for this process's heap of ${Math.round(limit / MIB)} MB`, {
     hint: "make it smaller, or raise Node's --max-old-space-size",
   });
+}
+
+function oldSpaceUsed(): number {
+  return getHeapSpaceStatistics()
+    .filter(({ space_name }) => space_name !== 'new_space')
+    .reduce((sum, { space_used_size }) => sum + space_used_size, 0);
 }
 
 /** The limit that V8 reports includes the young generation, which cannot keep anything. */
 function oldSpaceLimit(): number {
   const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');
   const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
-  return Number(given) * MIB || getHeapStatistics().heap_size_limit * 0.9;
+  const { heap_size_limit: total } = getHeapStatistics();
+  return Math.min(Number(given) * MIB || total * 0.9, total);
+}
+
+/** Garbage must not get a file refused, and Node has no other way to ask for a collection. */
+function collectGarbage(): void {
+  if (globalThis.gc) return globalThis.gc();
+  setFlagsFromString('--expose-gc');
+  (runInNewContext('gc') as () => void)();
+  setFlagsFromString('--no-expose-gc');
 }

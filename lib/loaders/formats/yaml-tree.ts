@@ -1,4 +1,5 @@
 import type * as Yaml from 'yaml';
+import { checkHeap } from '../../layers/heap.js';
 import type { TreeNode } from '../../layers/layer.js';
 import { checkDepth, MAX_ALIASED_NODES, MAX_SOURCE_BYTES } from '../../layers/limits.js';
 import { SourceError } from '../../layers/source-error.js';
@@ -6,6 +7,8 @@ import { SourceError } from '../../layers/source-error.js';
 /** Turns a YAML document into a tree: it resolves aliases and merges, and keeps spellings. */
 export class YamlTreeBuilder {
   readonly #anchors = new Map<string, TreeNode | undefined>();
+  /** The children that came in batches, by the offset of their block. */
+  readonly #batched = new Map<number | undefined, Map<string, TreeNode>>();
   #aliasedNodes = 0;
   #aliasedLength = 0;
 
@@ -28,6 +31,11 @@ export class YamlTreeBuilder {
     return root;
   }
 
+  /** Takes some items of a block that is still being parsed. The rest come with the document. */
+  addBatch(block: Yaml.YAMLMap | Yaml.YAMLSeq, depth: number): void {
+    this.#batched.set(block.range?.[0], this.#children(block, this.#lineOf(block) ?? 1, depth + 1));
+  }
+
   #lineOf(node: unknown): number | undefined {
     return this.yaml.isNode(node) && node.range ? this.lineAt(node.range[0]) : undefined;
   }
@@ -35,6 +43,7 @@ export class YamlTreeBuilder {
   #convert(node: unknown, key: string, line: number, depth: number): TreeNode {
     const { isAlias, isMap, isScalar, isSeq } = this.yaml;
     checkDepth(depth, line);
+    checkHeap();
     if (isAlias(node)) return { ...this.#copy(this.#anchored(node, line), depth, line), key, line };
     if (!isMap(node) && !isSeq(node) && !isScalar(node)) return { key, line, value: null };
 
@@ -48,20 +57,27 @@ export class YamlTreeBuilder {
         );
       }
       tree = scalarNode(node, key, line);
-    } else if (isMap(node)) {
-      tree = { key, line, children: this.#members(node, line, depth + 1) };
     } else {
-      const children = node.items.map((item, index) =>
-        this.#convert(item, String(index), this.#lineOf(item) ?? line, depth + 1),
-      );
-      tree = { key, line, children, isList: true };
+      const children = [...this.#children(node, line, depth + 1).values()];
+      tree = isMap(node) ? { key, line, children } : { key, line, children, isList: true };
     }
     if (node.anchor) this.#anchors.set(node.anchor, tree);
     return tree;
   }
 
-  #members(map: Yaml.YAMLMap, mapLine: number, depth: number): TreeNode[] {
-    const own = new Map<string, TreeNode>();
+  #children(node: Yaml.YAMLMap | Yaml.YAMLSeq, line: number, depth: number): Map<string, TreeNode> {
+    const own = (!node.flow && this.#batched.get(node.range?.[0])) || new Map<string, TreeNode>();
+    if (this.yaml.isMap(node)) this.#addMembers(own, node, line, depth);
+    else {
+      for (const item of node.items) {
+        const key = String(own.size);
+        own.set(key, this.#convert(item, key, this.#lineOf(item) ?? line, depth));
+      }
+    }
+    return own;
+  }
+
+  #addMembers(own: Map<string, TreeNode>, map: Yaml.YAMLMap, mapLine: number, depth: number): void {
     const merged: TreeNode[] = [];
     for (const pair of map.items) {
       const line = this.#lineOf(pair.key) ?? mapLine;
@@ -87,7 +103,6 @@ export class YamlTreeBuilder {
       }
       for (const child of source.children) if (!own.has(child.key)) own.set(child.key, child);
     }
-    return [...own.values()];
   }
 
   #anchored(alias: Yaml.Alias, line: number): TreeNode {

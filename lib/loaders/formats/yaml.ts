@@ -3,6 +3,7 @@ import { checkHeap } from '../../layers/heap.js';
 import type { TreeNode } from '../../layers/layer.js';
 import { MAX_DEPTH, TOO_DEEP } from '../../layers/limits.js';
 import { SourceError } from '../../layers/source-error.js';
+import { YamlBatches } from './yaml-batches.js';
 import { YamlTreeBuilder } from './yaml-tree.js';
 
 /** The parser's own messages can quote the text, which may be a secret. */
@@ -18,9 +19,20 @@ const CAUSES: Partial<Record<Yaml.ErrorCode, string>> = {
   UNEXPECTED_TOKEN: 'there is unexpected text',
 };
 
+type Schema = 'core' | 'failsafe';
+type LineAt = (offset: number) => number;
+
 export function parseYaml(source: string, warn: (message: string, line: number) => void): TreeNode {
   const yaml = require('yaml') as typeof Yaml;
-  const { documents, lineAt } = composeYaml(source, 'core');
+  const lines = new yaml.LineCounter();
+  const lineAt: LineAt = (offset) => lines.linePos(offset).line;
+  const builder = new YamlTreeBuilder(yaml, lineAt, warn);
+  const batches = new YamlBatches((value, depth) => {
+    const document = { type: 'document', offset: value.offset, start: [], value };
+    const [{ contents }] = compose(yaml, [document as Yaml.CST.Token], 'core', lineAt);
+    builder.addBatch(contents as Yaml.YAMLMap | Yaml.YAMLSeq, depth);
+  });
+  const documents = compose(yaml, tokenize(yaml, source, lines, batches), 'core', lineAt);
   const filled = documents.filter(({ contents }) => !yaml.isScalar(contents) || contents.source);
   if (filled.length > 1) {
     throw new SourceError('holds more than one YAML document', {
@@ -28,44 +40,54 @@ export function parseYaml(source: string, warn: (message: string, line: number) 
       hint: 'give each document a file of its own',
     });
   }
-  return new YamlTreeBuilder(yaml, lineAt, warn).build(filled.at(0)?.contents);
+  return builder.build(filled.at(0)?.contents);
 }
 
 /** The documents of a file, within the limits. Under `failsafe` the caller judges the tags. */
 export function composeYaml(
   source: string,
-  schema: 'core' | 'failsafe',
-): { documents: Yaml.Document.Parsed[]; lineAt: (offset: number) => number } {
+  schema: Schema,
+): { documents: Yaml.Document.Parsed[]; lineAt: LineAt } {
   const yaml = require('yaml') as typeof Yaml;
-  // The parser takes a lone CR for text, where YAML makes it a line break.
-  const text = source.replace(/\r(?!\n)/g, '\n');
   const lines = new yaml.LineCounter();
-  const lineAt = (offset: number): number => lines.linePos(offset).line;
-  // The composer's check for repeated keys takes quadratic time; the tree builder has its own.
-  const composer = new yaml.Composer({ uniqueKeys: false, merge: false, schema });
-  const documents = [...composer.compose(tokenize(yaml, text, lines), true, text.length)];
+  const lineAt: LineAt = (offset) => lines.linePos(offset).line;
+  return { documents: compose(yaml, tokenize(yaml, source, lines), schema, lineAt), lineAt };
+}
 
+function compose(
+  yaml: typeof Yaml,
+  tokens: Iterable<Yaml.CST.Token>,
+  schema: Schema,
+  lineAt: LineAt,
+): Yaml.Document.Parsed[] {
+  // The composer's check for repeated keys takes quadratic time; the tree builder has its own.
+  const options = { uniqueKeys: false, merge: false, schema };
+  const documents = [...new yaml.Composer(options).compose(tokens, true, 0)];
   for (const { errors, warnings } of documents) {
-    const fault = [...errors, ...warnings].find((each) =>
-      each.code === 'TAG_RESOLVE_FAILED' ? schema === 'core' : each.name === 'YAMLParseError',
+    const fault = [...errors, ...warnings].find(({ code, name }) =>
+      code === 'TAG_RESOLVE_FAILED' ? schema === 'core' : name === 'YAMLParseError',
     );
     if (!fault) continue;
     const cause = CAUSES[fault.code] ?? fault.code.toLowerCase().replaceAll('_', ' ');
     throw new SourceError(`is not valid YAML: ${cause}`, { line: lineAt(fault.pos[0]) });
   }
-  return { documents, lineAt };
+  return documents;
 }
 
-/** Parses step by step, to refuse deep nesting before it has used up the memory. */
+/** Parses step by step, to refuse deep nesting and a full heap while that is still possible. */
 function* tokenize(
   yaml: typeof Yaml,
-  text: string,
+  source: string,
   lines: Yaml.LineCounter,
+  batches?: YamlBatches,
 ): Generator<Yaml.CST.Token> {
+  // The parser takes a lone CR for text, where YAML makes it a line break.
+  const text = source.replace(/\r(?!\n)/g, '\n');
   const parser = new yaml.Parser(lines.addNewLine);
   lines.addNewLine(0);
   for (const lexeme of new yaml.Lexer().lex(text)) {
     yield* parser.next(lexeme);
+    batches?.afterLexeme(lexeme, parser.stack);
     checkHeap();
     // The stack also holds the document and the scalar in hand.
     if (parser.stack.length > MAX_DEPTH + 2) {
