@@ -20,7 +20,7 @@ export interface WebpackContext {
   keys(): string[];
 }
 
-/** The options of `ConfigModule.register`, `preload`, `loadConfig` and `checkConfig`. */
+/** The options of `ConfigModule.register`, `preload`, `createConfig`, `loadConfig` and `checkConfig`. */
 export interface ConfigModuleOptions extends BindOptions {
   /** Whether every module can inject the classes. Default `true`. */
   readonly isGlobal?: boolean;
@@ -48,6 +48,10 @@ export interface ConfigModuleOptions extends BindOptions {
   readonly sensitive?: readonly string[];
   /** The key for `ENC(...)` values, or several during a rotation. Default `CONFIG_ENCRYPTION_KEY`. */
   readonly encryptionKey?: EncryptionKey | readonly EncryptionKey[];
+  /** Writes the exported variables into the environment after a good load. A real variable stays. */
+  readonly populateEnv?: boolean;
+  /** Makes an issue of every warning of a load. */
+  readonly failOnWarnings?: boolean;
   /** Drops all warnings. */
   readonly suppressWarnings?: boolean;
   /** Where warnings go. Default Nest's `Logger`, and stderr without Nest. */

@@ -12,6 +12,7 @@ import type { ConfigIssue } from '../../record/issue.js';
 import { KEY_VARIABLE } from '../../secrets/encryption/encryption.js';
 import type { Scrub } from '../../secrets/hide/mask.js';
 import type { LoaderContext } from '../options.js';
+import { rehearsal } from '../rehearsal.js';
 import { createBindContext } from './keys-and-files.js';
 import { type Binding, labelOf, prefixOf } from './plan.js';
 import { reserveKeys } from './reserve-keys.js';
@@ -126,6 +127,7 @@ export class LoadPass {
       this.plan.reserved,
     );
     this.#fields = yield* completeClasses(this.configs, this.bindContext);
+    rehearsal.current?.review(this.configs, rootLayers);
     this.#checkUnusedKeys();
     if (!this.#fields.some(({ problems }) => problems.length)) return;
     for (const config of this.configs) {

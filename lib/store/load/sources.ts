@@ -6,6 +6,7 @@ import { layersOf, type NamedLoader, toLoader } from '../../loaders/run-loader.j
 import { type ConfigIssue, withoutUndefined } from '../../record/issue.js';
 import { describeThrown, type Scrub } from '../../secrets/hide/mask.js';
 import type { LoaderContext } from '../options.js';
+import { rehearsal } from '../rehearsal.js';
 
 /** A loader in one store, with what it gave in the last good load. */
 export interface Source {
@@ -33,7 +34,7 @@ export function* fetchSources(sources: readonly Source[], context: LoaderContext
     const { loader } = source;
     pending.run(
       () => loader.name,
-      () => loader.load(context),
+      () => (rehearsal.current ? rehearsal.current.load(loader, context) : loader.load(context)),
       (result) => fetched.layers.set(source, layersOf(result, loader.name)),
       (error) => fetched.failures.set(source, (scrub) => sourceIssue(error, loader.name, scrub)),
     );

@@ -1,0 +1,14 @@
+import type { Layer } from '../layers/layer.js';
+import type { NamedLoader } from '../loaders/run-loader.js';
+import type { BoundConfig } from '../record/bound-field.js';
+import type { LoaderContext } from './options.js';
+
+/** Lets the command line load as another machine would. It is never set in a running app. */
+export interface Rehearsal {
+  /** Runs a loader for the store, and may change or withhold what it gives. */
+  load(loader: NamedLoader, context: LoaderContext): object | Promise<object>;
+  /** Sees the classes after validation, before their problems become issues. It may drop problems. */
+  review(configs: readonly BoundConfig[], rootLayers: readonly Layer[]): void;
+}
+
+export const rehearsal: { current?: Rehearsal } = {};
