@@ -7,9 +7,15 @@ export interface TreeNode {
   text?: string;
   /** The parser typed the value and its spelling is lost, so it cannot serve as text. */
   inexact?: boolean;
+  /** The quote that a file put around the text, or `''` for none. Unset where a format always quotes. */
+  quote?: string;
   children?: TreeNode[];
   isList?: boolean;
   line?: number;
+  /** Where the key was written, if that is not its layer's source: a manifest's `file:line`. */
+  origin?: string;
+  /** Only the platform knows the value, so the command line counts it as set and does not judge it. */
+  unknown?: boolean;
   /** The full name to show, where `key` is only a part of it. */
   label?: string;
   /** The source says that the value is secret. */
@@ -36,6 +42,8 @@ export interface LayerTraits {
   /** Whether text may be read as JSON where nothing tells a field's type. */
   readonly jsonParse?: boolean;
   readonly expand?: boolean;
+  /** A variable with an empty value counts as not set. */
+  readonly ignoreEmpty?: boolean;
   /** Keys are field names, whatever `@ConfigKey` says. */
   readonly byField?: boolean;
   /** The file's inode, which tells a rewrite in place from an atomic replacement. */

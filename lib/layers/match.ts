@@ -51,7 +51,11 @@ export function spellingOf(match: Match): string {
 
 /** `.env:4`, `config/app.yaml:12` or `the environment`. */
 export function originOf(match: Match): string {
-  return locate(match.layer.name, hostOf(match).node.line);
+  return originIn(match.layer, hostOf(match).node);
+}
+
+export function originIn(layer: Layer, node: TreeNode): string {
+  return node.origin ?? locate(layer.name, node.line);
 }
 
 export function locate(source: string, line: number | undefined): string {

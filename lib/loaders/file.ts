@@ -74,5 +74,6 @@ export function readLayer(
       variables: traits.variables,
     }),
   );
+  if (traits.ignoreEmpty) root.children = root.children?.filter(({ value }) => value !== '');
   return new Layer(name, root, traits);
 }

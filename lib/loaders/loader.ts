@@ -20,6 +20,8 @@ export interface SourceContext {
 export interface Loader<Context = SourceContext> {
   /** What reports call this source. */
   readonly name?: string;
+  /** Makes all its values secret, whichever fields read them. */
+  readonly secret?: boolean;
   /** Returns the values, nested or under flat keys, in any naming style. */
   load(context: Context): object | Promise<object>;
   /** With `watch: true`, is called once after the first load. Returns its own stop function. */
@@ -34,6 +36,8 @@ export interface StoreState {
   isBackground: boolean;
   /** The inode of each one-value file that had content when it was last read. */
   filled?: Map<string, number>;
+  /** Set by the command line, which reads a remote store only when it is asked to. */
+  aroundRemote?: (name: string, read: () => Promise<LoadedLayers>) => Promise<LoadedLayers>;
 }
 
 export const STORE_STATE = Symbol('store state');

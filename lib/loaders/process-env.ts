@@ -41,7 +41,7 @@ function environmentLoader(options: VariableOptions): Loader {
       // Object.keys would query every variable, which is ten times slower.
       Object.getOwnPropertyNames(env).forEach((name) => {
         const key = keyOfVariable(name, traits.variables);
-        if (key) children.push(new Variable(key, name, env));
+        if (key && (!traits.ignoreEmpty || env[name])) children.push(new Variable(key, name, env));
       });
       return new LoadedLayers([new Layer(SOURCE_NAME, { key: '', children }, traits)]);
     },

@@ -1,4 +1,4 @@
-import { Layer } from '../layers/layer.js';
+import { forEachLeaf, Layer } from '../layers/layer.js';
 import { plainTree } from '../layers/plain-tree.js';
 import { SourceError } from '../layers/source-error.js';
 import { fileLoader } from './file.js';
@@ -20,14 +20,27 @@ export function toLoader(given: unknown, index: number): NamedLoader {
     return { name, load: given as Loader['load'] };
   }
   const loader = given as Partial<Loader> | null | undefined;
+  const name = loader?.name ?? fallbackName;
   return {
-    name: loader?.name ?? fallbackName,
+    name,
     watch: loader?.watch?.bind(loader),
     load(context: SourceContext): object {
-      if (typeof loader?.load === 'function') return loader.load(context);
-      throw new SourceError('is not a file path, a function or an object with a load method');
+      if (typeof loader?.load !== 'function') {
+        throw new SourceError('is not a file path, a function or an object with a load method');
+      }
+      const result = loader.load(context);
+      return loader.secret ? asSecret(result, name) : result;
     },
   };
+}
+
+/** What a loader returned, or promised, with every value marked as secret. */
+function asSecret(result: unknown, name: string): object {
+  const promise = result as Partial<Promise<unknown>> | undefined;
+  if (typeof promise?.then === 'function') return promise.then((value) => asSecret(value, name));
+  const layers = layersOf(result, name);
+  for (const { root } of layers) forEachLeaf(root, (node) => (node.secret = true));
+  return new LoadedLayers(layers);
 }
 
 /** The layers in what a loader returned. */

@@ -7,14 +7,16 @@ export interface VariableOptions {
   readonly prefix?: string;
   /** Where nothing tells a field's type, reads `5000` or `true` as JSON. Default `true`. */
   readonly jsonParse?: boolean;
+  /** Makes `NAME=` count as not set for every type, text too. Default `false`. */
+  readonly ignoreEmpty?: boolean;
 }
 
 export function variableTraits(
   options: VariableOptions,
-): Pick<LayerTraits, 'jsonParse'> & { variables: VariableStyle } {
-  const { prefix = '', separator, jsonParse = true } = options;
+): Pick<LayerTraits, 'jsonParse' | 'ignoreEmpty'> & { variables: VariableStyle } {
+  const { prefix = '', separator, jsonParse = true, ignoreEmpty } = options;
   const ended = /[a-z\d]$/i.test(prefix) ? `${prefix}_` : prefix;
-  return { variables: { prefix: ended, separator: separator || '__' }, jsonParse };
+  return { variables: { prefix: ended, separator: separator || '__' }, jsonParse, ignoreEmpty };
 }
 
 /** A variable's name as a key of the tree; `undefined` if it lacks the prefix. */

@@ -37,7 +37,7 @@ export function issuesOf(config: BoundConfig, scrub: Scrub): ConfigIssue[] {
       (key) => [flatten(key.path), key] as const,
     );
     const near = closest(bound.levels.join('.'), unused);
-    const where = near?.layer.traits.kind === 'environment' ? 'environment' : near?.origin;
+    const where = near?.origin === 'the environment' ? 'environment' : near?.origin;
     return `set ${variable}${near ? `; did you mean ${near.name} (${where})?` : ''}`;
   }
 

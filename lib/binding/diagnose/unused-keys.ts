@@ -1,6 +1,6 @@
 import type { Findings } from '../../layers/findings.js';
 import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
-import { locate } from '../../layers/match.js';
+import { originIn } from '../../layers/match.js';
 import { flatten, variableName } from '../../layers/names.js';
 import { onDemand } from '../../on-demand.js';
 import type { BoundField } from '../../record/bound-field.js';
@@ -32,7 +32,7 @@ export function unusedKeysOf(layers: readonly Layer[], findings: Findings): Unus
       if (trail.some(({ isAliased }) => isAliased)) return;
       const name = isStraySecret(node) ? MASK : spellTrail(trail);
       const path = trail.map(({ key }) => key).join('.');
-      unused.push({ layer, name, path, origin: locate(layer.name, node.line) });
+      unused.push({ layer, name, path, origin: originIn(layer, node) });
     });
   }
   return unused;

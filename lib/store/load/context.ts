@@ -49,7 +49,8 @@ export function createContext(options: ConfigModuleOptions, parts: ContextParts)
 }
 
 function activeProfiles({ profile, env, cwd }: LoaderContext): readonly string[] {
-  return [profile ?? (env.NODE_ENV || profileInDotenv(cwd) || 'development')].flat();
+  const given = profile ?? (env.NODE_ENV?.trim() || profileInDotenv(cwd)?.trim() || 'development');
+  return [given].flat().map((name) => name.trim());
 }
 
 function profileInDotenv(cwd: string): string | undefined {

@@ -41,7 +41,12 @@ export function expand(
       });
     });
   });
-  return templates.size ? new Expansion(Scope.of(layers), templates, context).run() : [];
+  if (!templates.size) return [];
+  const issues = new Expansion(Scope.of(layers), templates, context).run();
+  for (const [node, { rank }] of templates) {
+    if (node.value === '' && layers[rank].traits.ignoreEmpty) node.value = undefined;
+  }
+  return issues;
 }
 
 class Expansion {
