@@ -1,8 +1,10 @@
 // Twenty stores watch a three-member etcd cluster while it is written to and damaged.
-// Run it with `npm run bench:faults`. It exits with 1 if a requirement is not met.
+// Run it with `npm run bench:faults`; `-- idle` runs only the idle watch.
+// It exits with 1 if a requirement is not met.
 import { cpus, loadavg, totalmem } from 'node:os';
 import { etcdVersion, startCluster } from '../test/remote/support/etcd-cluster.mjs';
 import { startApp } from './faults/app-process.mjs';
+import { watchIdly } from './faults/idle-watch.mjs';
 import { latenciesOf, percentile } from './faults/latency.mjs';
 import { pairOf, writeWithFaults } from './faults/writer.mjs';
 
@@ -11,6 +13,8 @@ const TRANSACTIONS = 200;
 const RELOADS = 10_000;
 const P95_LIMIT_MS = 250;
 const HEAP_LIMIT_MB = 5;
+const UNRELATED_WRITES = 200_000;
+const SLOWEST_PUT_LIMIT_MS = 100;
 
 function check(isMet, text) {
   console.log(`${isMet ? 'ok  ' : 'FAIL'}  ${text}`);
@@ -60,6 +64,24 @@ async function heapTrial({ members }) {
   check(hasExited, 'that process exits by itself after close()');
 }
 
+async function idleTrial({ members: [member] }) {
+  const { watched, unwatched, reloads, hasHeard } = await watchIdly(member, UNRELATED_WRITES);
+  const slowest = `${watched.toFixed(0)} ms`;
+  check(watched < SLOWEST_PUT_LIMIT_MS, `slowest put beside an idle watch: ${slowest}`);
+  note(`${unwatched.toFixed(0)} ms without the watch, after ${UNRELATED_WRITES} unrelated writes`);
+  check(reloads === 0, `reloads of the idle store, through two compactions: ${reloads}`);
+  check(hasHeard, 'the idle store still hears of a change');
+}
+
+async function withCluster(size, ...trials) {
+  const cluster = await startCluster({ size });
+  try {
+    for (const trial of trials) await trial(cluster);
+  } finally {
+    await cluster.stop();
+  }
+}
+
 if (!etcdVersion) {
   console.error('The fault trial needs etcd (Debian: apt-get install etcd-server)');
   process.exit(1);
@@ -67,10 +89,5 @@ if (!etcdVersion) {
 const machine = `${cpus().length} x ${cpus()[0].model}, ${(totalmem() / 2 ** 30).toFixed(0)} GiB`;
 console.log(`Node ${process.version}, etcd ${etcdVersion}, ${machine}, load ${loadavg()[0]}`);
 
-const cluster = await startCluster({ size: 3 });
-try {
-  await fleetTrial(cluster);
-  await heapTrial(cluster);
-} finally {
-  await cluster.stop();
-}
+if (process.argv[2] !== 'idle') await withCluster(3, fleetTrial, heapTrial);
+await withCluster(1, idleTrial);

@@ -19,7 +19,7 @@ async function join(at) {
   // Each member is the first choice of a third of the fleet, so the leader's death hits some.
   const order = endpoints.map((_, offset) => endpoints[(at + offset) % endpoints.length]);
   const record = { changes: [], hasRefused: false };
-  const store = await watchPair(order, (message) => {
+  const store = await watchPair({ endpoints: order }, (message) => {
     record.hasRefused ||= message.includes('last good values') && message.includes('trial/left');
   });
   store.onChange(Pair, (next) => {

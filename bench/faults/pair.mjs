@@ -13,7 +13,7 @@ for (const field of ['left', 'right']) {
   Min(0)(Pair.prototype, field);
 }
 
-export function watchPair(endpoints, warn, ...moreLoaders) {
-  const loaders = [etcdLoader({ endpoints, prefix: 'trial' }), ...moreLoaders];
+export function watchPair(etcdOptions, warn, ...moreLoaders) {
+  const loaders = [etcdLoader({ ...etcdOptions, prefix: 'trial' }), ...moreLoaders];
   return loadConfig({ providers: [Pair], loaders, env: {}, watch: true, logger: { warn } });
 }

@@ -7,7 +7,7 @@ const WARM_UP_RELOADS = 200;
 const { endpoints, reloads } = JSON.parse(process.argv[2]);
 let round = 0;
 // A second source gives each reload a change to apply.
-const store = await watchPair(endpoints, console.error, () => ({ left: ++round }));
+const store = await watchPair({ endpoints }, console.error, () => ({ left: ++round }));
 let changes = 0;
 store.onChange(Pair, () => changes++);
 console.log('ready');
