@@ -1,4 +1,4 @@
-import type { Loader, SourceContext } from '../loader.js';
+import { type LoadedLayers, type Loader, type SourceContext, stateOf } from '../loader.js';
 import { RemoteSource, type SourcePlan } from './remote-source.js';
 import { spellWanted, type Wanted } from './selection.js';
 
@@ -23,7 +23,11 @@ export function remoteLoader(
 
   return {
     name,
-    load: async (context) => sourceOf(context).load(),
+    async load(context) {
+      const read = async (): Promise<LoadedLayers> => sourceOf(context).load();
+      // A check of a deployment contacts no store unless it is told to.
+      return stateOf(context)?.aroundRemote?.(name, read) ?? read();
+    },
     watch: (changed, context) => sourceOf(context).watch(changed),
   };
 }

@@ -11,7 +11,7 @@ import { VaultVariables } from './variables.js';
 export class TokenSession implements Session {
   readonly #given?: string;
   #hasToken = false;
-  #lease?: Lease;
+  #isKeptAlive = false;
 
   constructor(
     private readonly server: VaultServer,
@@ -35,8 +35,9 @@ export class TokenSession implements Session {
 
   /** A watch would outlive the token. One in a file is left to whoever writes that file. */
   keepAlive(): void {
-    if (!this.#given) return;
-    this.#lease ??= new Lease(this.server, this.#given, undefined, this.context.signal);
+    if (!this.#given || this.#isKeptAlive) return;
+    this.#isKeptAlive = true;
+    new Lease(this.server, this.#given, undefined, this.context.signal);
   }
 
   /** The token that `vault login` or `bao login` has stored. */
