@@ -11,7 +11,9 @@ import { AWS_ENV, awsAt } from './support/aws.js';
 import { afterTest } from './support/cleanup.js';
 import { startConsul } from './support/consul.js';
 import { describeEachStore, type Kind, KINDS } from './support/kinds.js';
+import { startSecretsManager } from './support/secrets-manager.js';
 import { relayTo } from './support/servers.js';
+import { startVault } from './support/vault.js';
 
 /** Its timeout outlasts the test, so a request that holds the process fails the test. */
 function app(kind: Kind, url: string, rest: string, copies = 1) {
@@ -80,6 +82,24 @@ describeEachStore('a process that watches', (kind) => {
     await eventually(() => expect(network.sockets.size).toBeGreaterThan(0));
     await endsByItself();
   });
+});
+
+it('ends while it watches secrets and waits to renew a Vault token', async () => {
+  const [vault, manager] = [await startVault(), await startSecretsManager()];
+  manager.write('shop', 'Books');
+  const appRole = { roleId: 'shop', secretId: 'one-use-id' };
+  const cwd = project({
+    'app.mjs': `
+      import { loadConfig } from 'classconf/core';
+      import { secretsManagerLoader, vaultLoader } from 'classconf/remote';
+      const store = await loadConfig({ watch: true, loaders: [
+        vaultLoader(${JSON.stringify({ url: vault.url, path: 'shop', appRole })}),
+        secretsManagerLoader(${JSON.stringify({ ...awsAt(manager.url), secretId: 'shop', into: 'title' })}),
+      ] });
+      console.log(store.value('title'), String(store.value('port')));`,
+  });
+  const result = await runNode(['app.mjs'], { cwd, env: AWS_ENV });
+  expect(result).toEqual({ code: 0, stdout: 'Books 80\n', stderr: '' });
 });
 
 it('ends while its store accepts no connection at all', async () => {
