@@ -4,7 +4,7 @@ import { IsString } from 'class-validator';
 import { Configuration } from 'classconf/core';
 import { secretsManagerLoader } from 'classconf/remote';
 import { inspect } from 'node:util';
-import { failure } from '../support/load.js';
+import { eventually, failure } from '../support/load.js';
 import { awsAt, DUMMY } from './support/aws.js';
 import { afterTest } from './support/cleanup.js';
 import { startSecretsManager } from './support/secrets-manager.js';
@@ -29,6 +29,15 @@ describe('Secrets Manager: text', () => {
       expect(warnings).toEqual([]);
     },
   );
+
+  it('follows a rotated text, also to a shorter one', async () => {
+    const { manager, loader } = await setUp('hunter2-long');
+    const watched = loader({ into: 'title', pollInterval: 20 });
+    const { config, warnings } = await open(Shop, watched, { watch: true });
+    manager.write('shop', 'hunter2');
+    await eventually(() => expect(config.title).toBe('hunter2'));
+    expect(warnings).toEqual([]);
+  });
 
   it('asks for into, and does not show the text', async () => {
     const { message, hint, printed } = await refusal((await setUp('hunter2')).loader());

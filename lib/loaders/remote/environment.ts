@@ -51,7 +51,7 @@ export function unsupported(variable: string, hint: string): StoreError {
   return new StoreError(`${variable} is set, but is not supported`, { hint });
 }
 
-/** The stores' own tools would go through a proxy, so one may be why only they reach the store. */
+/** Names a proxy variable when a store is out of reach, since the store's own tools would use it. */
 export function withProxyHint(error: StoreError, env: Environment): StoreError {
   const variable = error.isUnreachable && PROXY_VARIABLES.find((name) => env[name]);
   if (!variable) return error;
