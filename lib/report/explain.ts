@@ -6,6 +6,7 @@ import { withoutUndefined } from '../record/issue.js';
 import { hasSecretField } from '../schema/description.js';
 import { isMaskedInReports } from '../secrets/decide/reports.js';
 import { shownValue } from '../secrets/hide/display.js';
+import { KnownSecrets } from '../secrets/hide/known-secrets.js';
 import { MASK } from '../secrets/hide/mask.js';
 
 /** A value that lost to another source. */
@@ -30,6 +31,7 @@ export interface ExplainRow {
 }
 
 export function explainConfig(config: BoundConfig): ExplainRow[] {
+  const secrets = KnownSecrets.of(config.root.findings);
   const fields = fieldsBelow(config.root).slice(1);
   return fields
     .filter(({ sections, field }) => !sections.length && !field.isGetter)
@@ -37,18 +39,18 @@ export function explainConfig(config: BoundConfig): ExplainRow[] {
       const { variable, origin } = provenanceOf(bound.source);
       return {
         config: config.label,
-        path: bound.path.join('.'),
-        variable: variable ?? recommendedName(bound.levels, config.layers),
-        value: shownValue(bound, bound.value),
+        path: secrets.inName(bound.path.join('.')),
+        variable: secrets.inName(variable ?? recommendedName(bound.levels, config.layers)),
+        value: secrets.inValue(shownValue(bound, bound.value)),
         origin: bound.value === undefined && !bound.source ? 'not set' : origin,
         overridden: bound.overridden
           .toSorted((a, b) => b.rank - a.rank)
-          .map((match) => overridden(bound, match)),
+          .map((match) => overridden(bound, match, secrets)),
       };
     });
 }
 
-function overridden(bound: BoundField, match: Match): OverriddenValue {
+function overridden(bound: BoundField, match: Match, secrets: KnownSecrets): OverriddenValue {
   const { node } = match;
   const isJson = typeof node.value === 'string' && /^\s*[[{]/.test(node.value);
   // JSON text has keys of its own, and any of them may be a secret.
@@ -56,6 +58,11 @@ function overridden(bound: BoundField, match: Match): OverriddenValue {
     isMaskedInReports(bound) ||
     hasSecretField(bound.field.type) ||
     (isJson && /":/.test(node.value as string));
-  const value = isMasked ? MASK : shownValue(bound, asLoaded(node), match);
-  return withoutUndefined({ ...provenanceOf(match), value: node.children ? undefined : value });
+  const value = isMasked ? MASK : secrets.inValue(shownValue(bound, asLoaded(node), match));
+  const { variable, origin } = provenanceOf(match);
+  return withoutUndefined({
+    variable: variable && secrets.inName(variable),
+    origin,
+    value: node.children ? undefined : value,
+  });
 }

@@ -9,9 +9,8 @@ import { Scope } from '../layers/scope.js';
 import { ConfigError } from '../report/config-error.js';
 import type { ConfigClass } from '../schema/config-class.js';
 import { settingsOf } from '../schema/registry.js';
-import { knownSecrets } from '../secrets/decide/reports.js';
 import { DecryptionError } from '../secrets/encryption/decryption-error.js';
-import { scrubber } from '../secrets/hide/scrub.js';
+import { KnownSecrets } from '../secrets/hide/known-secrets.js';
 import { runSync } from '../store/load/run-steps.js';
 
 /**
@@ -51,11 +50,13 @@ export function createTestConfig<T extends object>(
     completeClasses([bound], context),
     'use await loadConfig() for this class',
   );
+  const secrets = new KnownSecrets();
+  secrets.learn({ fields, layers, findings: context.findings });
   const issues = [
-    ...issuesOf(bound, scrubber(knownSecrets(fields, layers, context.findings))),
+    ...issuesOf(bound, secrets.scrub),
     ...findUnusedKeys(layers, fields, context.findings),
   ];
-  if (issues.length) throw new ConfigError(issues);
+  if (issues.length) throw new ConfigError(issues.map((issue) => secrets.inIssue(issue)));
   if (freeze) deepFreeze(bound.root.value as T);
   return bound.root.value as T;
 }

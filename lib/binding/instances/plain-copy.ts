@@ -1,32 +1,56 @@
 import { types } from 'node:util';
 import { entriesOf, isPlainObject } from '../../layers/plain-tree.js';
 import type { Instance } from '../../record/bound-field.js';
+import { itemsOf } from '../../secrets/decide/items.js';
 import { isBoundInstance } from '../../secrets/hide/instances.js';
+import { SecretValue } from '../../secrets/secret-value.js';
 
-/** A mutable deep copy of an instance with no class, no masking, and its getters' values. */
-export function plainCopyOfInstance(
-  instance: object,
-  copies = new Map<unknown, unknown>(),
-): Instance {
-  const copy: Instance = {};
-  copies.set(instance, copy);
-  for (const key of [...Object.keys(instance), ...getterNames(instance)]) {
-    const value = (instance as Instance)[key];
-    // An explicit `undefined` would overwrite a driver's own default.
-    if (value !== undefined && key !== '__proto__') copy[key] = plainCopy(value, copies);
-  }
-  return copy;
+/** A mutable deep copy with no class, no masking, its getters' values, and text for a `SecretValue`. */
+export function plainCopyOfInstance(instance: object): Instance {
+  const copier = new Copier((secret) => secret.reveal());
+  const isCopiedAsValue = instance instanceof SecretValue || entriesOf(instance) !== undefined;
+  return isCopiedAsValue ? (copier.value(instance) as Instance) : copier.instance(instance);
 }
 
-export function plainCopy(value: unknown, copies = new Map<unknown, unknown>()): unknown {
-  if (copies.has(value)) return copies.get(value);
-  if (isBoundInstance(value) || isPlainObject(value)) return plainCopyOfInstance(value, copies);
-  const copy = (item: unknown): unknown => plainCopy(item, copies);
-  if (Array.isArray(value)) return value.map(copy);
-  if (types.isSet(value)) return new Set([...value].map(copy));
-  if (types.isMap(value)) return new Map([...value].map(([key, item]) => [key, copy(item)]));
-  if (types.isDate(value)) return new Date(value);
-  return value instanceof URL ? new URL(value.href) : value;
+/** The same for any part of an instance, but a `SecretValue` stays one, as its type says. */
+export function plainCopy(value: unknown): unknown {
+  return new Copier((secret) => secret).value(value);
+}
+
+class Copier {
+  readonly #copies = new Map<unknown, unknown>();
+
+  constructor(private readonly ofSecret: (secret: SecretValue) => unknown) {}
+
+  instance(instance: object): Instance {
+    const copy: Instance = {};
+    this.#copies.set(instance, copy);
+    for (const key of [...Object.keys(instance), ...getterNames(instance)]) {
+      const value = (instance as Instance)[key];
+      // An explicit `undefined` would overwrite a driver's own default.
+      if (value !== undefined && key !== '__proto__') copy[key] = this.value(value);
+    }
+    return copy;
+  }
+
+  value(value: unknown): unknown {
+    if (this.#copies.has(value)) return this.#copies.get(value);
+    if (value instanceof SecretValue) return this.ofSecret(value);
+    if (isBoundInstance(value) || isPlainObject(value)) return this.instance(value);
+    if (Array.isArray(value)) return value.map((item) => this.value(item));
+    if (types.isSet(value)) return withJson(new Set([...value].map((item) => this.value(item))));
+    if (types.isMap(value))
+      return withJson(new Map([...value].map(([key, item]) => [key, this.value(item)])));
+    if (types.isDate(value)) return new Date(value);
+    return value instanceof URL ? new URL(value.href) : value;
+  }
+}
+
+/** `JSON.stringify` would print a `Map` or `Set` as `{}`, and lose its items without a word. */
+function withJson(collection: Map<unknown, unknown> | Set<unknown>): object {
+  const value = (): unknown =>
+    types.isMap(collection) ? Object.fromEntries(collection) : [...collection];
+  return Object.defineProperty(collection, 'toJSON', { value, configurable: true, writable: true });
 }
 
 function getterNames(instance: object): string[] {
@@ -41,9 +65,9 @@ function getterNames(instance: object): string[] {
 
 /** An instance, and the sections, lists and maps inside it. */
 export function containersOf(value: unknown, found = new Set<unknown>()): Set<unknown> {
-  const entries = isBoundInstance(value) ? Object.entries(value) : entriesOf(value);
-  if (!entries || found.has(value)) return found;
+  const items = isBoundInstance(value) ? Object.values(value) : itemsOf(value);
+  if (!items || found.has(value)) return found;
   found.add(value);
-  for (const [, item] of entries) containersOf(item, found);
+  for (const item of items) containersOf(item, found);
   return found;
 }

@@ -5,7 +5,8 @@ import type { Scope } from '../../layers/scope.js';
 import { append, type BoundField, type Instance } from '../../record/bound-field.js';
 import type { FieldType } from '../../schema/description.js';
 import { DecryptionError } from '../../secrets/encryption/decryption-error.js';
-import { isEncrypted } from '../../secrets/encryption/encryption.js';
+import { encryptedBy } from '../../secrets/encryption/encryption.js';
+import { SecretValue } from '../../secrets/secret-value.js';
 import type { BindContext } from '../context.js';
 
 /** One value to read: a whole field, or an item at `keys` inside it. */
@@ -76,12 +77,19 @@ export class Reading {
   /** The node with its value decrypted; `undefined`, and a problem, if it has none to give. */
   open(match: Match, keys: readonly string[]): TreeNode | undefined {
     const { node } = match;
-    if (this.context.findings.failed.has(node)) return this.bound.fail();
+    if (node.unknown || this.context.findings.failed.has(node)) return this.bound.fail();
+    const tool = encryptedBy(node.value);
+    // The app may open another tool's ciphertext itself.
+    if (tool && tool !== 'classconf' && this.bound.verbatim) return node;
     if (node.problem) return this.bound.fail({ message: node.problem, match, keys });
-    if (!isEncrypted(node.value)) return node;
+    if (node.value instanceof SecretValue) {
+      this.context.findings.secret.add(node);
+      return { key: node.key, value: node.value.reveal(), secret: true };
+    }
+    if (!tool) return node;
     try {
       this.context.findings.secret.add(node);
-      return { key: node.key, value: this.context.decrypt(node.value), secret: true };
+      return { key: node.key, value: this.context.decrypt(node.value as string), secret: true };
     } catch (error) {
       if (!(error instanceof DecryptionError)) throw error;
       return this.bound.fail({ message: error.reason, hint: error.hint, match, keys });

@@ -6,6 +6,15 @@ import { SourceError } from '../../layers/source-error.js';
 import type { ClassDescription, FieldName } from '../../schema/description.js';
 import { isBlank, type Reading } from './reading.js';
 
+const fieldNames = new WeakMap<ClassDescription, Set<string>>();
+
+function fieldNamesOf(description: ClassDescription): Set<string> {
+  const names =
+    fieldNames.get(description) ?? new Set(description.fields.map(({ key }) => normalize(key)));
+  fieldNames.set(description, names);
+  return names;
+}
+
 /** A secret's scope with the content of its `NAME_FILE`, where that outranks `NAME`. */
 export function withSecretFile(
   reading: Reading,
@@ -17,8 +26,7 @@ export function withSecretFile(
   const pointersOf = ({ lookup, absolute }: FieldName): Match[] => {
     const last = `${lookup.at(-1)}file`;
     const found = (absolute ? root : section).at(lookup.slice(0, -1)).child(last).ends;
-    const isField =
-      found.length && !absolute && siblings.fields.some((f) => normalize(f.key) === last);
+    const isField = found.length && !absolute && fieldNamesOf(siblings).has(last);
     return isField ? [] : found;
   };
   const pointers = bound.field.names.flatMap(pointersOf);
@@ -41,9 +49,9 @@ export function withSecretFile(
     return direct;
   }
 
-  const path = textOf(pointer.node);
+  const opened = reading.open(pointer, []);
+  const path = opened ? textOf(opened) : '';
   try {
-    if (context.findings.failed.has(pointer.node)) bound.fail();
     const content = { key: '', value: bound.failed ? '' : context.readFile(path), secret: true };
     return direct.merge(new Scope([{ ...matchBelow(pointer, content, true), distance: -1 }]));
   } catch (error) {

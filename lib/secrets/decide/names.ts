@@ -1,4 +1,5 @@
 import { flatten, upperSnake } from '../../layers/names.js';
+import type { FieldType } from '../../schema/description.js';
 
 const SECRET_ANYWHERE =
   /passw(or)?d|passphrase|secret|credential|(api|private|access|signing|encryption|master)key/;
@@ -20,4 +21,9 @@ export function looksSecret(name: string): boolean {
 /** Whether a section's name says that all below it is secret: `secrets`, `apiKeys`. */
 export function namesSecrets(section: string): boolean {
   return /s$/i.test(section) && looksSecret(section);
+}
+
+/** A switch is no secret, whatever its name: `AUTH_PASSWORD_ENABLED`. */
+export function mayBeSecretByName({ kind }: FieldType): boolean {
+  return kind !== 'boolean';
 }

@@ -2,24 +2,29 @@ import type { Findings } from '../../layers/findings.js';
 import { forEachLeaf, type Layer, spellTrail } from '../../layers/layer.js';
 import { spellingOf, textOf } from '../../layers/match.js';
 import type { BoundField } from '../../record/bound-field.js';
-import { textsOf } from './fields.js';
-import { looksSecret, namesSecrets, SHORTEST_SUSPECT } from './names.js';
+import { textsOf } from './leaf-texts.js';
+import { looksSecret, mayBeSecretByName, namesSecrets, SHORTEST_SUSPECT } from './names.js';
 
-/** Reports mask marked secrets, and also any value whose name looks like a secret's. */
+/** Whether the field, or the source of this value of it, is known to be secret. */
+export function isSecret(bound: BoundField, match = bound.source): boolean {
+  return bound.secret || (match !== undefined && bound.findings.isSecret(match.node));
+}
+
+/** Reports mask secrets, and also any value whose name looks like a secret's. */
 export function isMaskedInReports(
   bound: BoundField,
   match = bound.source,
   keys: readonly string[] = [],
 ): boolean {
-  if (
-    bound.secret ||
-    (match && bound.findings.isSecret(match.node)) ||
-    bound.path.some(namesSecrets)
-  )
-    return true;
-  return [bound.field.key, ...keys, bound.levels.at(-1) ?? '', match ? spellingOf(match) : ''].some(
-    looksSecret,
-  );
+  if (isSecret(bound, match)) return true;
+  if (!mayBeSecretByName(bound.field.type)) return false;
+  const names = [
+    bound.field.key,
+    ...keys,
+    bound.levels.at(-1) ?? '',
+    match ? spellingOf(match) : '',
+  ];
+  return bound.path.some(namesSecrets) || names.some(looksSecret);
 }
 
 /** All the text that must not appear in a message that other code wrote. */

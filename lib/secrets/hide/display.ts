@@ -4,7 +4,8 @@ import type { Match } from '../../layers/match.js';
 import { entriesOf } from '../../layers/plain-tree.js';
 import type { BoundField } from '../../record/bound-field.js';
 import { looksSecret } from '../decide/names.js';
-import { isMaskedInReports } from '../decide/reports.js';
+import { isMaskedInReports, isSecret } from '../decide/reports.js';
+import { SecretValue } from '../secret-value.js';
 import { maskCredentials } from './credentials.js';
 import { MASK } from './mask.js';
 
@@ -14,6 +15,7 @@ export function displayValue(value: unknown, depth = 0): unknown {
   if (typeof value === 'bigint' || typeof value === 'symbol') return String(value);
   if (typeof value === 'function') return '[function]';
   if (typeof value !== 'object' || value === null) return value;
+  if (value instanceof SecretValue) return MASK;
   if (types.isDate(value)) return value.toJSON();
   if (value instanceof URL) return maskCredentials(value.href);
   const entries = depth < MAX_DEPTH ? entriesOf(value) : undefined;
@@ -23,7 +25,10 @@ export function displayValue(value: unknown, depth = 0): unknown {
     return entries.map(([, item]) => displayValue(item, depth + 1));
   }
   return Object.fromEntries(
-    entries.map(([key, item]) => [key, looksSecret(key) ? MASK : displayValue(item, depth + 1)]),
+    entries.map(([key, item]) => {
+      const isMasked = typeof item !== 'boolean' && looksSecret(key);
+      return [key, isMasked ? MASK : displayValue(item, depth + 1)];
+    }),
   );
 }
 
@@ -33,5 +38,7 @@ export function shownValue(
   match?: Match,
   keys?: readonly string[],
 ): unknown {
-  return value !== undefined && isMaskedInReports(bound, match, keys) ? MASK : displayValue(value);
+  const isSwitch = typeof value === 'boolean' && !isSecret(bound, match);
+  const isMasked = value !== undefined && !isSwitch && isMaskedInReports(bound, match, keys);
+  return isMasked ? MASK : displayValue(value);
 }

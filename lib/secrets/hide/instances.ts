@@ -1,7 +1,11 @@
 import { inspect, type InspectOptions, types } from 'node:util';
 import { entriesOf } from '../../layers/plain-tree.js';
+import { onDemand } from '../../on-demand.js';
 import type { BoundSection } from '../../record/bound-field.js';
 import { MASK } from './mask.js';
+
+const guards = onDemand<typeof import('./guards.js')>(() => require('./guards.js'));
+const wrapping = onDemand<typeof import('./wrap.js')>(() => require('./wrap.js'));
 
 type Instance = Record<PropertyKey, unknown>;
 
@@ -13,17 +17,20 @@ export function isBoundInstance(value: unknown): value is Instance {
 
 /** A shallow copy with the secrets masked. */
 export function maskedCopy(instance: object): Instance {
+  const keys = secretKeys.get(instance);
+  if (!keys) return guards().maskedClone(instance);
   const copy: Instance = { ...instance };
-  for (const key of secretKeys.get(instance) ?? []) if (copy[key] !== undefined) copy[key] = MASK;
+  for (const key of keys) if (copy[key] !== undefined) copy[key] = MASK;
   return copy;
 }
 
 /** `JSON.stringify` throws at a bigint and prints a `Map` or `Set` as `{}`. */
 function jsonReady(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);
+  if (Array.isArray(value)) return value.map(jsonReady);
   const entries = isBoundInstance(value) ? undefined : entriesOf(value);
   if (!entries) return value;
-  if (Array.isArray(value) || types.isSet(value)) return entries.map(([, item]) => jsonReady(item));
+  if (types.isSet(value)) return entries.map(([, item]) => jsonReady(item));
   return Object.fromEntries(entries.map(([key, item]) => [key, jsonReady(item)]));
 }
 
@@ -43,17 +50,10 @@ const PRINTERS: Instance = {
 };
 const PRINTER_NAMES = Reflect.ownKeys(PRINTERS);
 
-/**
- * Makes an instance print with these keys masked. Its properties stay plain, so reading and
- * spreading give the real values. A printing method that the class defines itself is left alone.
- */
-export function maskInstance(instance: object, keys: readonly string[]): void {
-  const isNew = !secretKeys.has(instance);
-  secretKeys.set(instance, keys);
-  if (!isNew) return;
+function addPrinters(object: object): void {
   for (const name of PRINTER_NAMES) {
-    if (isDefinedByUser(instance, name)) continue;
-    Object.defineProperty(instance, name, {
+    if (isDefinedByUser(object, name)) continue;
+    Object.defineProperty(object, name, {
       value: PRINTERS[name],
       configurable: true,
       writable: true,
@@ -61,18 +61,32 @@ export function maskInstance(instance: object, keys: readonly string[]): void {
   }
 }
 
-function isDefinedByUser(instance: object, name: PropertyKey): boolean {
-  for (let at = instance; Object.getPrototypeOf(at); at = Object.getPrototypeOf(at) as object) {
-    if (Object.hasOwn(at, name)) return true;
+function isDefinedByUser(object: object, name: PropertyKey): boolean {
+  for (let at = object; Object.getPrototypeOf(at); at = Object.getPrototypeOf(at) as object) {
+    const own = Object.getOwnPropertyDescriptor(at, name);
+    if (own) return own.value !== PRINTERS[name];
   }
   return false;
 }
 
-export function maskSection({ instance, fields }: BoundSection): void {
+/** Gives each field of the type `SecretValue` one. Its record keeps the text, for validators. */
+export function wrapSecrets({ instance, fields }: BoundSection): void {
+  for (const bound of fields) if (bound.field.wrapsSecret) wrapping().wrapField(bound, instance);
+}
+
+/**
+ * Makes an instance print with its secrets masked, while reading and spreading give the real
+ * values. A printing method that the class defines itself is left alone.
+ */
+export function maskSection(section: BoundSection): void {
+  const { instance, fields, description } = section;
   // A section masks its own fields, so that its shape stays readable.
   const masked = fields.filter(({ secret, sections }) => secret && !sections.length);
-  maskInstance(
-    instance,
-    masked.map(({ field }) => field.key),
-  );
+  const keys = masked.map(({ field }) => field.key);
+  if (!secretKeys.has(instance)) addPrinters(instance);
+  secretKeys.set(instance, keys);
+  if (!keys.length && !description.schema) return;
+  wrapSecrets(section);
+  guards().hideBehindAccessors(instance, keys);
+  guards().guardClones(section, addPrinters);
 }

@@ -1,0 +1,84 @@
+import { flatten } from '../../layers/names.js';
+import type { BoundField } from '../../record/bound-field.js';
+import { hasSecretField } from '../../schema/description.js';
+import { looksSecret } from './names.js';
+import { isMaskedInReports } from './reports.js';
+
+/** A secret's line that became a part of another value, through a lost line break or quote. */
+export interface Swallowed {
+  /** What stands before the secret, and may be shown: `3000API_KEY=`. */
+  readonly lead: string;
+  readonly secret: string;
+}
+
+const ASSIGNMENT = /(?<![\w.-])([\w.-]+)["']?[ \t]*([=:])[ \t]*(?=[^\s=])/g;
+const QUOTED = /"[^"]*"?|'[^']*'?|`[^`]*`?/y;
+const PARAMETER = /[^&;\s]*/y;
+const REST_OF_LINE = /.*/y;
+const LONGEST_NAME = 128;
+
+/** The names of a load's fields, without case or separators. */
+export class FieldNames {
+  /** Whether the field of this whole name is secret. */
+  readonly #isSecret = new Map<string, boolean>();
+  /** The last level alone, as a YAML line has it. */
+  readonly #secretKeys = new Set<string>();
+
+  constructor(fields: readonly BoundField[]) {
+    for (const bound of fields) {
+      const { field, levels, sections } = bound;
+      const isSecret = isMaskedInReports(bound) || (!sections.length && hasSecretField(field.type));
+      const outer = bound.path.slice(0, -1);
+      const others = field.names.map((name) => [...(name.absolute ? [] : outer), ...name.levels]);
+      for (const name of [levels, ...others]) {
+        const whole = flatten(name.join(''));
+        this.#isSecret.set(whole, isSecret || this.#isSecret.get(whole) === true);
+        if (isSecret) this.#secretKeys.add(flatten(name.at(-1) ?? ''));
+      }
+    }
+  }
+
+  isSecretKey(name: string): boolean {
+    return this.#secretKeys.has(flatten(name)) || this.#isSecret.get(flatten(name)) === true;
+  }
+
+  /** Whether the field that a word ends with is secret; `undefined` if it ends with none. */
+  endsWithSecret(word: string): boolean | undefined {
+    const flat = flatten(word).slice(-LONGEST_NAME);
+    const verdicts = Array.from(flat, (_, at) => this.#isSecret.get(flat.slice(at)));
+    return verdicts.includes(true) || verdicts.find((verdict) => verdict !== undefined);
+  }
+}
+
+/** The assignments to secrets inside a value, such as in `3000API_KEY=abc`. */
+export function swallowedIn(text: string, names: FieldNames): Swallowed[] {
+  const found: Swallowed[] = [];
+  ASSIGNMENT.lastIndex = 0;
+  for (let match; (match = ASSIGNMENT.exec(text));) {
+    const [lead, word, sign] = match;
+    const before = text[match.index - 1] ?? '';
+    if (!namesSecret(word, sign, before, names)) continue;
+    const start = ASSIGNMENT.lastIndex;
+    const extent = /["'`]/.test(text[start])
+      ? QUOTED
+      : /[?&;]/.test(before)
+        ? PARAMETER
+        : REST_OF_LINE;
+    extent.lastIndex = start;
+    const secret = extent.exec(text)?.[0] ?? '';
+    if (secret) found.push({ lead, secret });
+    ASSIGNMENT.lastIndex = start + secret.length;
+  }
+  return found;
+}
+
+function namesSecret(word: string, sign: string, before: string, names: FieldNames): boolean {
+  // A colon also stands in URLs and ARNs, where no word starts after a space.
+  if (sign === ':') return /^[\s{,"']?$/.test(before) && names.isSecretKey(word);
+  const variable = word.slice(word.search(/(?<![A-Z\d_])[A-Z\d_]*$/));
+  if (!/[A-Z]{2}/.test(variable)) return names.isSecretKey(word);
+  // The class of an unknown variable may be bound later. An option such as -DLOG_LEVEL is none.
+  const isOutOfPlace = /^[^-]/.test(word) && (/^[^A-Z]/.test(word) || /[^ ?&;,]/.test(before));
+  const isUnknownLine = isOutOfPlace && /[A-Z\d]_+[A-Z]/.test(variable);
+  return names.endsWithSecret(word) ?? (isUnknownLine || looksSecret(variable));
+}

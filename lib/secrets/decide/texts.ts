@@ -1,0 +1,65 @@
+import type { Findings } from '../../layers/findings.js';
+import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
+import { textOf } from '../../layers/match.js';
+import type { BoundField } from '../../record/bound-field.js';
+import { isKeyVariable } from '../encryption/encryption.js';
+import { leafTexts, textsOf } from './leaf-texts.js';
+import { looksSecret, mayBeSecretByName, SHORTEST_SUSPECT } from './names.js';
+import { isMaskedInReports } from './reports.js';
+import { FieldNames, type Swallowed, swallowedIn } from './swallowed.js';
+
+/** What one load read and bound. */
+export interface Load {
+  readonly fields: readonly BoundField[];
+  readonly layers: readonly Layer[];
+  readonly findings: Findings;
+  /** Where encryption keys come from, beside the layers. */
+  readonly options?: {
+    readonly env: Readonly<Record<string, string | undefined>>;
+    readonly encryptionKey?: unknown;
+  };
+}
+
+/** All the text of a load that must not be printed. */
+export function secretsOf({ fields, layers, findings, options }: Load): {
+  texts: string[];
+  swallowed: Swallowed[];
+} {
+  const texts = [...keysOf(options), ...fields.flatMap(secretTextsOf)];
+  const swallowed: Swallowed[] = [];
+  const names = new FieldNames(fields);
+  const switches = new Set<TreeNode>();
+  for (const { field, used, overridden } of fields) {
+    if (mayBeSecretByName(field.type)) continue;
+    for (const { node } of [...used, ...overridden]) switches.add(node);
+  }
+
+  for (const { root } of layers) {
+    forEachLeaf(root, (node, trail) => {
+      // YAML reads `{ apiKey:abc }` as one key with no value.
+      const written = node.value ?? node.key;
+      if (typeof written === 'string')
+        for (const each of swallowedIn(written, names)) swallowed.push(each);
+      if (node.value == null) return;
+      const text = typeof node.value === 'object' ? leafTexts(node.value)[0] : textOf(node);
+      const isSuspect = text?.length >= SHORTEST_SUSPECT && !switches.has(node);
+      if (findings.isSecret(node) || (isSuspect && looksSecret(spellTrail(trail))))
+        texts.push(text ?? '');
+    });
+  }
+  return { texts, swallowed };
+}
+
+function secretTextsOf(bound: BoundField): string[] {
+  if (bound.secret) return textsOf(bound);
+  if (!isMaskedInReports(bound)) return [];
+  return textsOf(bound).filter((text) => text.length >= SHORTEST_SUSPECT);
+}
+
+function keysOf({ env, encryptionKey }: Load['options'] = { env: {} }): string[] {
+  const variables = Object.getOwnPropertyNames(env).filter(isKeyVariable);
+  return [encryptionKey, ...variables.map((name) => env[name])]
+    .flat()
+    .flatMap((keys) => (typeof keys === 'string' ? [keys, ...keys.split(',')] : []))
+    .filter((key) => key.length >= SHORTEST_SUSPECT);
+}

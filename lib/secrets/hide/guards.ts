@@ -1,0 +1,83 @@
+// Guards against printers that go around an instance's own `toJSON` and inspector.
+import type { BoundSection, Instance } from '../../record/bound-field.js';
+import { SecretValue } from '../secret-value.js';
+import { MASK } from './mask.js';
+
+/** The keys that are secret, and the keys that lead to more. */
+type Masks = Map<string, true | Masks>;
+
+/** By prototype: what has been secret in any instance of the class. */
+const classMasks = new WeakMap<object, Masks>();
+
+/** Node's crash output and `console.dir` show a plain property's value, but call no getter. */
+export function hideBehindAccessors(instance: object, keys: readonly string[]): void {
+  for (const key of keys) {
+    const own = Object.getOwnPropertyDescriptor(instance, key);
+    if (own?.configurable && own.writable && !(own.value instanceof SecretValue))
+      defineAccessor(instance, key, own.value);
+  }
+}
+
+/** Setting defines the property anew, so a copy of the descriptors shares nothing with its original. */
+function defineAccessor(instance: object, key: string, value: unknown): void {
+  Object.defineProperty(instance, key, {
+    get: () => value,
+    set(this: object, next: unknown) {
+      if (Object.isFrozen(this))
+        throw new TypeError(`Cannot assign to read only property '${key}' of frozen configuration`);
+      defineAccessor(this, key, next);
+    },
+    ...(Object.hasOwn(instance, key) ? {} : { enumerable: true, configurable: true }),
+  });
+}
+
+/**
+ * pino's `redact` prints a clone that has an instance's values and its prototype, and nothing else.
+ * So the class, too, gets printers and learns which keys to mask.
+ */
+export function guardClones(section: BoundSection, addPrinters: (object: object) => void): void {
+  if (!section.description.target) return;
+  const prototype = Object.getPrototypeOf(section.instance) as object;
+  const known = classMasks.get(prototype);
+  const masks = addMasks(section, known ?? new Map());
+  if (known || !masks.size || !Object.isExtensible(prototype)) return;
+  classMasks.set(prototype, masks);
+  addPrinters(prototype);
+}
+
+function addMasks({ fields }: BoundSection, masks: Masks): Masks {
+  for (const { field, secret, sections } of fields) {
+    if (secret && !sections.length) masks.set(field.key, true);
+    for (const inner of sections) {
+      // An object inside a schema has no class of its own, so the class around it masks it.
+      if (inner.description.target || !addMasks(inner, new Map()).size) continue;
+      addMasks(inner, [field.key, ...inner.keys].reduce(masksBelow, masks));
+    }
+  }
+  return masks;
+}
+
+function masksBelow(masks: Masks, key: string): Masks {
+  const below = masks.get(key) ?? new Map();
+  masks.set(key, below);
+  return below === true ? new Map() : below;
+}
+
+/** A copy of an object that no load has bound, with its class's secrets masked. */
+export function maskedClone(clone: object): Instance {
+  let masked: object = { ...clone };
+  for (let at: unknown = clone; (at = Object.getPrototypeOf(at));)
+    masked = withMasks(masked, classMasks.get(at as object) ?? new Map());
+  return masked as Instance;
+}
+
+function withMasks(object: object, masks: Masks): object {
+  const copy = (Array.isArray(object) ? [...(object as unknown[])] : { ...object }) as Instance;
+  for (const [key, below] of masks) {
+    const value = copy[key];
+    if (below === true && value !== undefined) copy[key] = MASK;
+    else if (below !== true && typeof value === 'object' && value)
+      copy[key] = withMasks(value, below);
+  }
+  return copy;
+}
