@@ -1,6 +1,7 @@
 // The only file that knows how class-transformer stores its metadata.
 import type * as ClassTransformer from 'class-transformer';
 import type { ConfigClass } from './config-class.js';
+import { loadedModules } from './loaded-modules.js';
 
 const PLAIN_TO_CLASS = 0;
 
@@ -11,10 +12,16 @@ export interface Transformer {
 
 /** What class-transformer's decorators say of one property. */
 export interface TransformerMetadata {
+  /** What `@Type` gives with no values to look at. */
   readonly type?: unknown;
+  /** `@Type`'s function, if it looks at values. */
+  readonly chooseType?: (help: ClassTransformer.TypeHelpOptions) => unknown;
+  /** The annotation as `@Type` saw it, which a mapped type keeps. */
+  readonly reflectedType?: unknown;
+  readonly keepsDiscriminator?: boolean;
   readonly discriminator?: ClassTransformer.TypeOptions['discriminator'];
   readonly transformers: readonly Transformer[];
-  readonly exposedAs?: string;
+  readonly exposed?: ClassTransformer.ExposeOptions;
   readonly excluded?: boolean;
 }
 
@@ -56,11 +63,22 @@ function findStorage(): Storage {
 
 /** If nothing has imported the package, no class has its decorators, and a start can skip it. */
 function isNotLoaded(): boolean {
-  // Only Node's own loader is known to list all modules; jest, Bun, Deno and bundles have others.
-  const cache = (module.constructor as { _cache?: Record<string, unknown> } | undefined)?._cache;
-  if (cache?.[module.filename] !== module || process.versions.bun || process.versions.deno)
-    return false;
-  return !Object.keys(cache).some((file) => file.includes('class-transformer'));
+  const modules = loadedModules();
+  return !!modules && !Object.keys(modules).some((file) => file.includes('class-transformer'));
+}
+
+/** Whether `@Exclude()` is on the class itself, so that only `@Expose()` opens a field to sources. */
+export function excludesAll(target: ConfigClass): boolean {
+  const excluded = found?._excludeMetadatas.get(target)?.get(undefined);
+  if (!excluded || found?._exposeMetadatas.get(target)?.has(undefined)) return false;
+  return appliesToClass((excluded as ClassTransformer.ExcludeMetadata).options);
+}
+
+function appliesToClass({
+  toPlainOnly,
+  toClassOnly,
+}: ClassTransformer.ExcludeOptions = {}): boolean {
+  return !toPlainOnly || toClassOnly === true;
 }
 
 /** What the decorators say of each property that has one. */
@@ -90,22 +108,47 @@ function readProperty(storage: Storage, target: ConfigClass, key: string): Trans
   const exposed = storage.findExposeMetadata(target, key)?.options;
   const excluded = storage.findExcludeMetadata(target, key);
   return {
-    type: typed?.typeFunction?.({ newObject: {}, object: {}, property: key }),
+    ...(typed && typeOf(typed, key)),
+    reflectedType: typed?.reflectedType,
     discriminator: typed?.options?.discriminator,
+    keepsDiscriminator: typed?.options?.keepDiscriminatorProperty,
     transformers: storage.findTransformMetadatas(target, key, PLAIN_TO_CLASS),
-    exposedAs: exposed?.toPlainOnly ? undefined : exposed?.name,
-    excluded: excluded && !excluded.options?.toPlainOnly,
+    exposed: exposed && appliesToClass(exposed) ? exposed : undefined,
+    excluded: excluded && appliesToClass(excluded.options),
   };
 }
 
-/** The transformers that apply under the `transform` option's groups and version. */
-export function activeTransformers(
-  transformers: readonly Transformer[],
+/** Calls `@Type`'s function with no values, and sees whether it asks for any. */
+function typeOf(
+  { typeFunction, options }: ClassTransformer.TypeMetadata,
+  property: string,
+): Pick<TransformerMetadata, 'type' | 'chooseType'> {
+  if (!typeFunction) return { type: options?.discriminator && Object };
+  let chooseType: TransformerMetadata['chooseType'];
+  const ask = (): object => ((chooseType = typeFunction), {});
+  const help = {
+    property,
+    get object() {
+      return ask();
+    },
+    get newObject() {
+      return ask();
+    },
+  };
+  try {
+    const type = typeFunction(help);
+    return { type, chooseType };
+  } catch (error) {
+    if (!chooseType) throw error;
+    return { chooseType };
+  }
+}
+
+/** Whether a `@Transform` or `@Expose` applies under the `transform` option's groups and version. */
+export function isSelected(
+  { since = -Infinity, until = Infinity, groups: own }: ClassTransformer.ExposeOptions = {},
   { groups = [], version }: ClassTransformer.ClassTransformOptions = {},
-): Transformer[] {
-  return transformers.filter(({ options = {} }) => {
-    const { since = -Infinity, until = Infinity } = options;
-    if (version !== undefined && (version < since || version >= until)) return false;
-    return !options.groups?.length || options.groups.some((group) => groups.includes(group));
-  });
+): boolean {
+  if (version !== undefined && (version < since || version >= until)) return false;
+  return !own?.length || own.some((group) => groups.includes(group));
 }

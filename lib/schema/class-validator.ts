@@ -1,44 +1,23 @@
-// The only file that knows how class-validator stores its metadata.
-import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
 import type { ConfigClass } from './config-class.js';
+import { isKnownName } from './rule-types.js';
+import { constraintsOf, entriesFor, MARK, type Rule } from './validator-storage.js';
 
-/** One class-validator decorator on one property. */
-export interface Rule {
-  readonly type: string;
-  readonly name?: string;
-  readonly target: unknown;
-  readonly propertyName: string;
-  readonly constraints?: unknown[];
-  readonly constraintCls?: new () => ValidatorConstraintInterface;
-  readonly message?: string | ((args: ValidationArguments) => string);
-  readonly each?: boolean;
-  readonly groups?: readonly string[];
-  readonly always?: boolean;
-  readonly validateIf?: (object: object, value: unknown) => boolean;
-}
+export { type Constraint, constraintsOf, type Rule } from './validator-storage.js';
 
-export interface Constraint {
-  readonly instance: ValidatorConstraintInterface;
-}
-
-interface Storage {
-  readonly validationMetadatas: Map<unknown, Rule[]>;
-  getTargetValidatorConstraints(target: unknown): Constraint[];
-}
-
-/** All copies of class-validator share this. Reading it spares a Zod user the import. */
-function storage(): Storage | undefined {
-  return (globalThis as { classValidatorMetadataStorage?: Storage }).classValidatorMetadataStorage;
-}
+/** How class-validator words the rules that classconf knows by name. */
+const STANDARD_MESSAGE =
+  /^(each value in |m\w+ allowed date for (each value in )?)?\$property('s| must| should| is)/;
+const CHOICE_MESSAGE = /\$property must be one of the following values: \$constraint\d$/;
 
 /** The rules of each property. Unlike in class-validator, a subclass's rules drop none. */
 export function rulesOf(lineage: readonly ConfigClass[]): Map<string, Rule[]> {
   const rules = new Map<string, Rule[]>();
   for (const target of lineage) {
-    const declared = storage()?.validationMetadatas.get(target) ?? [];
     // Decorators run from the bottom up.
     const own = new Map<string, Rule[]>();
-    declared.forEach((rule) => {
+    entriesFor(target).forEach((entry) => {
+      if (entry.type === MARK) return;
+      const rule = isNamesake(entry) ? { ...entry, name: `custom ${entry.name}` } : entry;
       const below = own.get(rule.propertyName);
       if (below) below.unshift(rule);
       else own.set(rule.propertyName, [rule]);
@@ -49,6 +28,19 @@ export function rulesOf(lineage: readonly ConfigClass[]): Map<string, Rule[]> {
     });
   }
   return rules;
+}
+
+/** Whether a user's rule has the name of a built-in one. Only its message tells them apart. */
+function isNamesake(rule: Rule): boolean {
+  const { name, constraintCls, constraints = [], propertyName: property } = rule;
+  if (!constraintCls || !isKnownName(name)) return false;
+  const args = { property, constraints, targetName: '', object: {}, value: undefined };
+  const standard = name === 'isIn' || name === 'isEnum' ? CHOICE_MESSAGE : STANDARD_MESSAGE;
+  try {
+    return !standard.test(constraintsOf(rule)[0].instance.defaultMessage?.(args) ?? '');
+  } catch {
+    return true;
+  }
 }
 
 function extend(inherited: Rule[], added: Rule[]): Rule[] {
@@ -79,20 +71,7 @@ export function isOptional(rule: Rule): boolean {
   return /\[(\w+)\] ?!== ?null ?&& ?\w+\[\1\] ?!== ?(undefined|void 0)/.test(String(gate));
 }
 
-// Not weak, which is slower: class-validator keeps every rule for good anyway.
-const constraintsByRule = new Map<Rule, readonly Constraint[]>();
-
-/** The validator objects behind a rule. */
-export function constraintsOf(rule: Rule): readonly Constraint[] {
-  let constraints = constraintsByRule.get(rule);
-  if (!constraints) {
-    const { constraintCls } = rule;
-    // The container finds instances by linear search. Only a user's own class needs it.
-    constraints =
-      constraintCls?.name === 'CustomConstraint'
-        ? [{ instance: new constraintCls() }]
-        : (storage()?.getTargetValidatorConstraints(constraintCls) ?? []);
-    constraintsByRule.set(rule, constraints);
-  }
-  return constraints;
+/** Whether a rule is a `@ValidateIf()`. */
+export function isCondition(rule: Rule): boolean {
+  return rule.type === 'conditionalValidation' && !isOptional(rule);
 }

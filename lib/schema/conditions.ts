@@ -12,17 +12,20 @@ export interface RequiredIfOptions<T> {
   readonly message?: string;
 }
 
-const LONGEST_SHOWN_SOURCE = 70;
-const wordings = new WeakMap<Condition, string>();
+/** A condition in words. A report may quote its code; generated files must not vary by compiler. */
+type Wording = (quotesCode: boolean) => string;
 
-function worded(wording: string, condition: Condition): Condition {
+const LONGEST_SHOWN_SOURCE = 70;
+const wordings = new WeakMap<Condition, Wording>();
+
+function worded(wording: Wording, condition: Condition): Condition {
   wordings.set(condition, wording);
   return condition;
 }
 
-function wordingOf(condition: Condition): string {
+function wordingOf(condition: Condition, quotesCode: boolean): string {
   const known = wordings.get(condition);
-  if (known) return known;
+  if (known || !quotesCode) return known?.(quotesCode) ?? 'its condition holds';
   if (condition.name && condition.name !== 'condition') return `${condition.name} holds`;
   const source = String(condition)
     .replace(/\s+/g, ' ')
@@ -31,19 +34,25 @@ function wordingOf(condition: Condition): string {
 }
 
 function joined(operator: 'and' | 'or', conditions: readonly Condition[]): Condition {
-  const parts = conditions
-    .map(wordingOf)
-    .map((part) => (/ (and|or) /.test(part) ? `(${part})` : part));
-  return worded(
-    parts.length === 1 ? wordingOf(conditions[0]) : parts.join(` ${operator} `),
-    (config) => conditions[operator === 'and' ? 'every' : 'some']((condition) => condition(config)),
+  const wording: Wording = (quotesCode) => {
+    const parts = [...new Set(conditions.map((each) => wordingOf(each, quotesCode)))];
+    if (parts.length === 1) return parts[0];
+    return parts
+      .map((part) => (/ (and|or) /.test(part) ? `(${part})` : part))
+      .join(` ${operator} `);
+  };
+  return worded(wording, (config) =>
+    conditions[operator === 'and' ? 'every' : 'some']((condition) => condition(config)),
   );
 }
 
 function onProperty(path: string, wording: string, test: (value: unknown) => unknown): Condition {
   const step = (at: unknown, key: string): unknown =>
     (at as Record<string, unknown> | undefined)?.[key];
-  return worded(`${path} ${wording}`, (config) => test(path.split('.').reduce(step, config)));
+  return worded(
+    () => `${path} ${wording}`,
+    (config) => test(path.split('.').reduce(step, config)),
+  );
 }
 
 function show(value: unknown): string {
@@ -73,7 +82,10 @@ export const ConditionHelpers = {
   or: (...conditions: Condition[]): Condition => joined('or', conditions),
   /** The condition does not hold. */
   not: (condition: Condition): Condition =>
-    worded(`not (${wordingOf(condition)})`, (config) => !condition(config)),
+    worded(
+      (quotesCode) => `not (${wordingOf(condition, quotesCode)})`,
+      (config) => !condition(config),
+    ),
 };
 
 function requirement(added: Requirement): PropertyDecorator {
@@ -88,7 +100,8 @@ function requirement(added: Requirement): PropertyDecorator {
 export function IsRequiredIf<T = any>(options: RequiredIfOptions<T>): PropertyDecorator {
   const condition = joined(options.operator ?? 'and', [options.condition].flat());
   return requirement({
-    when: wordingOf(condition),
+    when: wordingOf(condition, false),
+    reported: wordingOf(condition, true),
     message: options.message,
     holds: (instance) => Boolean(condition(instance)),
   });

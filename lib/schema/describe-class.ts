@@ -1,10 +1,22 @@
 import { onDemand } from '../on-demand.js';
-import { type TransformerMetadata, transformerMetadataOf } from './class-transformer.js';
+import {
+  excludesAll,
+  type TransformerMetadata,
+  transformerMetadataOf,
+} from './class-transformer.js';
 import { isOptional, type Rule, rulesOf } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
-import { type ClassDescription, type FieldDescription, namesOf } from './description.js';
+import {
+  type ClassDescription,
+  type FieldDescription,
+  type FieldType,
+  namesOf,
+  type TypeEvidence,
+} from './description.js';
 import { inferType, type Sections, wrapsSecret } from './infer-type.js';
 import { type FieldMetadata, fieldMetadataOf, lineageOf } from './metadata.js';
+import { tokenOf } from './registry.js';
+import { isKnownName } from './rule-types.js';
 import { schemaOf } from './standard-schema.js';
 
 const schemas = onDemand<typeof import('./schema-fields.js')>(() => require('./schema-fields.js'));
@@ -31,19 +43,32 @@ export function describeClass(target: ConfigClass): ClassDescription {
     if (typeof target !== 'function') {
       throw new TypeError(`expected a class, but got ${String(target)}; is an import circular?`);
     }
-    description = describe(target);
+    description = describeAnew(target);
     descriptions.set(target, description);
   }
   return description;
 }
 
-function describe(target: ConfigClass): ClassDescription {
+/** The type that a field would have if some of its evidence were different. */
+export function retype(field: FieldDescription, changes: Partial<TypeEvidence>): FieldType {
+  return field.evidence ? inferType({ ...field.evidence, ...changes }, sections) : field.type;
+}
+
+/**
+ * A description that is not cached.
+ *
+ * @param sample an instance whose properties are taken for the initializers
+ */
+export function describeAnew(
+  target: ConfigClass,
+  sample = new target() as Instance,
+): ClassDescription {
   const lineage = lineageOf(target);
   const metadata = fieldMetadataOf(lineage);
   const rules = rulesOf(lineage);
   const transformers = transformerMetadataOf(lineage);
   const schema = schemaOf(target);
-  const sample = new target() as Instance;
+  const isClosed = excludesAll(target) || excludesAll(tokenOf(target));
   const parents = lineage.slice(0, -1).reverse();
   const parentSamples = parents.map(sampleOf);
 
@@ -61,7 +86,7 @@ function describe(target: ConfigClass): ClassDescription {
     const initial = isGetter ? undefined : (giver < 0 ? sample : parentSamples[giver])[key];
     if (!marked.has(key) && initial === undefined) unmarked.push(key);
     else if (marked.has(key) || typeof initial !== 'function') {
-      const field = describeField(
+      let field = describeField(
         target,
         key,
         initial,
@@ -69,15 +94,26 @@ function describe(target: ConfigClass): ClassDescription {
         rules.get(key),
         transformers.get(key),
       );
+      if (isClosed && !transformers.get(key)?.exposed && !metadata.get(key)?.key)
+        field = { ...field, names: [], excludedNames: field.names };
       if (isGetter) fields.push({ ...field, names: [], isGetter });
       else fields.push(giver < 0 ? field : { ...field, initializedBy: parents[giver] });
     }
   }
-  return { name: target.name, target, fields, unmarked, schema };
+  const isConditional = fields.some(
+    (f) => f.requirements.length || f.rules.some(isConditionalRule),
+  );
+  return { name: target.name, target, fields, unmarked, schema, isConditional };
+}
+
+/** A `@ValidateIf()` has no name, and a user's own rule has none that is known. */
+function isConditionalRule(rule: Rule): boolean {
+  if (rule.validateIf || rule.groups?.length) return true;
+  return !isKnownName(rule.name) && !isOptional(rule) && rule.type !== 'nestedValidation';
 }
 
 /** A base class may need arguments that only its subclass supplies. */
-function sampleOf(parent: ConfigClass): Instance {
+export function sampleOf(parent: ConfigClass): Instance {
   try {
     return new parent() as Instance;
   } catch {
@@ -102,7 +138,8 @@ function describeField(
 ): FieldDescription {
   const { defaults = NONE, requirements = NONE } = own;
   const reflect = Reflect as { getMetadata?(name: string, on: unknown, key: string): unknown };
-  const designType = reflect.getMetadata?.('design:type', target.prototype, key);
+  const designType =
+    reflect.getMetadata?.('design:type', target.prototype, key) ?? transformer.reflectedType;
   const evidence = {
     own,
     transformer,
@@ -113,9 +150,12 @@ function describeField(
   const wraps = wrapsSecret(evidence) || undefined;
   return {
     key,
-    names: transformer.excluded ? [] : namesOf(transformer.exposedAs ?? key, own.key),
+    names: transformer.excluded ? [] : namesOf(transformer.exposed?.name ?? key, own.key),
     type: inferType(evidence, sections),
-    explicit: Boolean(own.unit ?? own.separator ?? transformer.type ?? wraps),
+    evidence,
+    explicit: Boolean(
+      own.unit ?? own.separator ?? transformer.type ?? transformer.chooseType ?? wraps,
+    ),
     optional: requirements.length > 0 || rules.some(isOptional),
     rules,
     transformers: transformer.transformers,

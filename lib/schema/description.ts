@@ -1,6 +1,6 @@
 import { normalize, splitLevels } from '../layers/names.js';
-import type { Transformer } from './class-transformer.js';
-import type { Rule } from './class-validator.js';
+import type { Transformer, TransformerMetadata } from './class-transformer.js';
+import type { Rule } from './validator-storage.js';
 import type { ConfigClass } from './config-class.js';
 import type { DurationUnit, FieldMetadata } from './metadata.js';
 import type { StandardSchema } from './standard-schema.js';
@@ -27,7 +27,12 @@ export interface SectionType {
   /** Lazy, because classes may refer to each other. */
   readonly describe: () => ClassDescription;
   /** `@Type`'s discriminator: the value of `property` picks the class. */
-  readonly variants?: { readonly property: string; readonly classes: Map<string, ConfigClass> };
+  readonly variants?: {
+    readonly property: string;
+    readonly classes: Map<string, ConfigClass>;
+    /** The instance gets the property even if its class has no such field. */
+    readonly keepsProperty?: boolean;
+  };
   /** The compiler left no type, so the field may also be a list of this class. */
   readonly maybeList?: boolean;
 }
@@ -58,6 +63,15 @@ export interface FieldName {
   readonly deprecated?: boolean;
 }
 
+/** Everything that can tell a field's type, in order of authority. */
+export interface TypeEvidence {
+  readonly own: FieldMetadata;
+  readonly transformer: TransformerMetadata;
+  readonly designType: unknown;
+  readonly rules: readonly Rule[];
+  readonly initial: unknown;
+}
+
 export interface FieldDescription extends Pick<
   FieldMetadata,
   'secret' | 'wrapsSecret' | 'verbatim' | 'description' | 'resolver'
@@ -67,6 +81,10 @@ export interface FieldDescription extends Pick<
   /** The main name first. Empty for a getter or an `@Exclude()` field, which no source sets. */
   readonly names: readonly FieldName[];
   readonly type: FieldType;
+  /** What `type` was inferred from. A field of a schema has none. */
+  readonly evidence?: TypeEvidence;
+  /** The names that it would have without the `@Exclude()` on its class. */
+  readonly excludedNames?: readonly FieldName[];
   /** A decorator asked for the type, so it holds even with `implicitConversion: false`. */
   readonly explicit: boolean;
   /** May be left unset: `@IsOptional()`, a conditional requirement, or optional in its schema. */
@@ -94,6 +112,8 @@ export interface ClassDescription {
   /** Properties with no decorator and no initializer. Only some compilers leave a trace of them. */
   readonly unmarked: readonly string[];
   readonly schema?: StandardSchema;
+  /** A field has a condition or a rule that may look at other values, or may be switched off. */
+  readonly isConditional?: boolean;
 }
 
 /** The type that `@Duration` or `@ByteSize` asks for. */
@@ -123,13 +143,17 @@ export function hasSecretField(type: FieldType, seen = new Set<ClassDescription>
   return section.fields.some((field) => field.secret || hasSecretField(field.type, seen));
 }
 
+/** As in a property named `DB__HOST`. */
+const INNER_LEVEL = /[^_.](__|\.)[^_.]/;
+
 function nameOf(levels: string[], absolute: boolean, deprecated?: boolean): FieldName {
   return { levels, lookup: levels.map(normalize), absolute, deprecated };
 }
 
 /** A field's names in order of preference: its main name, aliases, then deprecated names. */
 export function namesOf(ownName: string, key: FieldMetadata['key']): FieldName[] {
-  const main = key?.name ? nameOf(splitLevels(key.name), true) : nameOf([ownName], false);
+  const ownLevels = INNER_LEVEL.test(ownName) ? splitLevels(ownName) : [ownName];
+  const main = key?.name ? nameOf(splitLevels(key.name), true) : nameOf(ownLevels, false);
   if (!key) return [main];
   return [
     main,

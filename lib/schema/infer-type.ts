@@ -1,22 +1,17 @@
 import { types } from 'node:util';
 import { isPlainObject } from '../layers/plain-tree.js';
-import type { TransformerMetadata } from './class-transformer.js';
-import { isNested, type Rule } from './class-validator.js';
+import { isNested } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
-import { type FieldType, quantityType, type ScalarKind, type SectionType } from './description.js';
-import type { FieldMetadata } from './metadata.js';
+import {
+  type FieldType,
+  quantityType,
+  type ScalarKind,
+  type SectionType,
+  type TypeEvidence,
+} from './description.js';
 import { instanceClassOf, isListRule, isObjectRule, typeOfRules } from './rule-types.js';
 
 export const UNKNOWN: FieldType = { kind: 'unknown' };
-
-/** Everything that can tell a field's type, in order of authority. */
-interface TypeEvidence {
-  readonly own: FieldMetadata;
-  readonly transformer: TransformerMetadata;
-  readonly designType: unknown;
-  readonly rules: readonly Rule[];
-  readonly initial: unknown;
-}
 
 export interface Sections {
   /** Whether a class has any decorator that makes it configuration. */
@@ -150,15 +145,18 @@ function declaredType(
   sections: Sections,
 ): FieldType | undefined {
   if (own.unit) return quantityType(own);
+  const { type, discriminator, keepsDiscriminator: keepsProperty } = transformer;
+  const isClass = typeof type === 'function' && !containerOfClass(type);
+  if (discriminator) {
+    const base = own.nested?.type ?? (() => (isClass ? type : Object) as ConfigClass);
+    const classes = new Map(discriminator.subTypes.map(({ name, value }) => [name, value]));
+    const variants = { property: discriminator.property, classes, keepsProperty };
+    return { ...sections.typeOf(base), variants };
+  }
   if (own.nested) return sections.typeOf(own.nested.type);
   if (own.wrapsSecret) return { kind: 'string' };
-  const { type, discriminator } = transformer;
-  if (typeof type !== 'function' || containerOfClass(type)) return undefined;
-  if (!discriminator && type.name === 'Object') return undefined;
-  const section = sections.typeOf(() => type as ConfigClass);
-  if (!discriminator) return scalarOfClass(type) ?? section;
-  const classes = new Map(discriminator.subTypes.map(({ name, value }) => [name, value]));
-  return { ...section, variants: { property: discriminator.property, classes } };
+  if (!isClass || type.name === 'Object') return undefined;
+  return scalarOfClass(type) ?? sections.typeOf(() => type as ConfigClass);
 }
 
 function containerOf(evidence: TypeEvidence, declared?: FieldType): Container | undefined {

@@ -1,4 +1,5 @@
 import type { ConfigClass } from './config-class.js';
+import { addMark, entriesFor, MARK } from './validator-storage.js';
 
 /** What `@Resolve` is given. */
 export interface ResolveContext {
@@ -16,8 +17,10 @@ interface RequirementContext {
 }
 
 export interface Requirement {
-  /** Ends the sentence "It is required when ...". */
+  /** Ends the sentence "It is required when ...", in the same words under every compiler. */
   readonly when: string;
+  /** The same for a report, which may quote the condition's code. */
+  readonly reported?: string;
   readonly message?: string;
   readonly holds: (instance: object, context: RequirementContext) => boolean;
 }
@@ -52,10 +55,16 @@ export function fieldDecorator(edit: (field: FieldMetadata) => void): PropertyDe
       );
     }
     const fields = fieldsByClass.get(prototype.constructor) ?? new Map<string, FieldMetadata>();
+    if (!fields.has(key)) addMark(prototype.constructor, key);
     const field = fields.get(key) ?? {};
     fieldsByClass.set(prototype.constructor, fields.set(key, field));
     edit(field);
   };
+}
+
+/** The properties on which the class itself has a classconf decorator. */
+export function ownDecoratedKeys(target: ConfigClass): Iterable<string> {
+  return fieldsByClass.get(target)?.keys() ?? [];
 }
 
 /** A class and its ancestors, base first. */
@@ -74,16 +83,39 @@ export function lineageOf(target: object): ConfigClass[] {
 /** A subclass's settings replace its parent's; defaults and requirements add up. */
 export function fieldMetadataOf(lineage: readonly ConfigClass[]): Map<string, FieldMetadata> {
   const merged = new Map<string, FieldMetadata>();
+  const sources = new Map<string, ConfigClass>();
   for (const target of lineage) {
-    for (const [key, own] of fieldsByClass.get(target) ?? []) {
-      const inherited = merged.get(key);
-      merged.set(key, {
-        ...inherited,
-        ...own,
-        defaults: [...(own.defaults ?? []), ...(inherited?.defaults ?? [])],
-        requirements: [...(inherited?.requirements ?? []), ...(own.requirements ?? [])],
-      });
+    for (const { type, propertyName: key, constraints } of entriesFor(target)) {
+      const source = type === MARK ? (constraints?.[0] as ConfigClass) : target;
+      if (source === target) continue;
+      // A mapped type copied the mark. A subclass beats its parent, and else the first class wins.
+      const copied = mappedMetadataOf(source).get(key);
+      const known = merged.get(key);
+      const first = known && sources.get(key);
+      const wins = !first || source.prototype instanceof first;
+      if (wins) sources.set(key, source);
+      merged.set(key, wins ? override(known, copied) : override(copied, known));
     }
+    for (const [key, own] of fieldsByClass.get(target) ?? [])
+      merged.set(key, override(merged.get(key), own));
   }
   return merged;
+}
+
+const metadataOfMapped = new WeakMap<ConfigClass, Map<string, FieldMetadata>>();
+
+function mappedMetadataOf(source: ConfigClass): Map<string, FieldMetadata> {
+  const metadata = metadataOfMapped.get(source) ?? fieldMetadataOf(lineageOf(source));
+  metadataOfMapped.set(source, metadata);
+  return metadata;
+}
+
+function override(lower?: FieldMetadata, higher?: FieldMetadata): FieldMetadata {
+  if (!lower || !higher) return lower ?? higher ?? {};
+  return {
+    ...lower,
+    ...higher,
+    defaults: [...new Set([...(higher.defaults ?? []), ...(lower.defaults ?? [])])],
+    requirements: [...new Set([...(lower.requirements ?? []), ...(higher.requirements ?? [])])],
+  };
 }

@@ -1,4 +1,4 @@
-import type { Rule } from './class-validator.js';
+import type { Rule } from './validator-storage.js';
 import type { FieldType, ScalarKind } from './description.js';
 
 const NUMBER_RULES = 'isInt isNumber min max isPositive isNegative isDivisibleBy';
@@ -20,6 +20,14 @@ for (const [kind, names] of [
   ['date', 'isDate minDate maxDate'],
 ] as const) {
   for (const name of names.split(/\s+/)) KIND_BY_RULE.set(name, kind);
+}
+
+const OTHER_KNOWN_NAMES =
+  /^is(In|Enum|Array|Object|NotEmptyObject|Instance|Defined|NotEmpty|Optional)$/;
+
+/** Whether classconf draws a conclusion from a rule with this name. */
+export function isKnownName(name = ''): boolean {
+  return KIND_BY_RULE.has(name) || OTHER_KNOWN_NAMES.test(name);
 }
 
 /** The kind of value that a built-in validator accepts. */

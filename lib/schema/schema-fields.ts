@@ -104,6 +104,7 @@ class SchemaReader {
     metadata?: Map<string, FieldMetadata>,
     rules?: Map<string, Rule[]>,
   ): FieldDescription[] {
+    const required = new Set(object.required);
     return Object.entries(object.properties ?? {}).map(([key, property]) => {
       const own = metadata?.get(key) ?? {};
       const schema = this.simplify(property);
@@ -112,7 +113,7 @@ class SchemaReader {
         names: namesOf(key, own.key),
         type: withDecorators(this.#type(property), own),
         explicit: Boolean(own.unit ?? own.separator),
-        optional: !object.required?.includes(key),
+        optional: !required.has(key),
         rules: rules?.get(key) ?? [],
         transformers: [],
         defaults: own.defaults ?? [],
@@ -154,8 +155,9 @@ class SchemaReader {
     )) {
       properties[key] = { anyOf: [...(properties[key]?.anyOf ?? []), each] };
     }
+    const requiredByMember = members.map((member) => new Set(member.required));
     const required = Object.keys(properties).filter((key) =>
-      members[allOf ? 'some' : 'every']((member) => member.required?.includes(key)),
+      requiredByMember[allOf ? 'some' : 'every']((keys) => keys.has(key)),
     );
     return { ...rest, type, properties, required };
   }

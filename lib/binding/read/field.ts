@@ -4,7 +4,7 @@ import { plainTree } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
 import { SourceError } from '../../layers/source-error.js';
 import { onDemand } from '../../on-demand.js';
-import { activeTransformers } from '../../schema/class-transformer.js';
+import { isSelected } from '../../schema/class-transformer.js';
 import { type FieldDescription, sectionWithin } from '../../schema/description.js';
 import { holdsEncrypted } from '../../secrets/encryption/encryption.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
@@ -61,7 +61,7 @@ function readSlot(reading: Reading, slot: Slot, section: Scope): unknown {
   const { field } = reading.bound;
   const { transform, implicitConversion } = reading.context.options;
   const transformers = field.transformers.length
-    ? activeTransformers(field.transformers, transform)
+    ? field.transformers.filter(({ options }) => isSelected(options, transform))
     : [];
   if (transformers.length && slot.scope.matches.some(({ rank }) => rank >= 0)) {
     return transforms().readTransformed(reading, transformers, slot, section);

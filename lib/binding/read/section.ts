@@ -108,7 +108,7 @@ function bindFields(reading: Reading, description: ClassDescription, slot: Slot)
     const { key, names } = field;
     const fieldPath = path.concat(key);
     const main = names.at(0);
-    const fieldLevels = main?.absolute ? main.levels : levels.concat(main?.levels[0] ?? key);
+    const fieldLevels = main?.absolute ? main.levels : levels.concat(main?.levels ?? key);
     const isMarked = holder.secret || field.secret === true;
     const isSecret = isMarked || context.isSensitive(fieldPath) || context.isSensitive(fieldLevels);
     const bound = new BoundField(field, fieldPath, fieldLevels, context.findings, isSecret);

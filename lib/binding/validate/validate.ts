@@ -66,7 +66,7 @@ class Validation {
     }
     if (field.requirements.length && isMissing(value)) {
       const met = field.requirements.find((each) => this.#holds(each, owner, config));
-      const message = `is not set, and is required when ${met?.when}`;
+      const message = `is not set, and is required when ${met?.reported ?? met?.when}`;
       if (met) bound.fail({ message, custom: met.message, missing: true });
       return false;
     }
