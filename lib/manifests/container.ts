@@ -1,0 +1,78 @@
+/** A variable's value or a file's content, as the container gets it. */
+export interface Value {
+  /** Empty where the value is unknown. */
+  readonly text: string;
+  /** A file's content, where that is not text. */
+  readonly bytes?: Uint8Array;
+  /** `deploy/app.yaml:12` */
+  readonly origin: string;
+  readonly secret?: boolean;
+  /** Set where only the platform knows the value, to what gives it: `Secret db`. */
+  readonly unknown?: string;
+  /** The platform adds it unasked. */
+  readonly implicit?: boolean;
+}
+
+/** A source of variables whose very names only the platform knows. */
+export interface UnknownSource {
+  readonly name: string;
+  readonly origin?: string;
+  /** What all its names start with. */
+  readonly prefix?: string;
+}
+
+/** A file or folder that the platform puts over the image's own. */
+export interface Mount {
+  readonly path: string;
+  readonly origin: string;
+  /** By their paths inside the mount. A mount that is one file has it under the empty name. */
+  readonly files: ReadonlyMap<string, Value>;
+  /** Set where it may hold other files too, to what gives them. */
+  readonly unknown?: string;
+  /** The file or folder of this machine that it shows. */
+  readonly hostPath?: string;
+}
+
+/** A reason why the platform would not start the container. */
+export interface Refusal {
+  readonly variable?: string;
+  readonly origin: string;
+  readonly message: string;
+  readonly hint?: string;
+}
+
+/** All that the manifests tell of the place where an app starts. */
+export interface Container {
+  readonly variables: Map<string, Value>;
+  readonly unknownSources: UnknownSource[];
+  readonly mounts: Mount[];
+  workingDir?: string;
+  readonly refusals: Refusal[];
+  readonly warnings: string[];
+  /** What the reading rests on beside the manifests, such as variables of the shell. */
+  readonly notes: string[];
+}
+
+/** A container that can be chosen. Only the chosen one is read. */
+export interface Candidate {
+  readonly namespace?: string;
+  /** `Deployment`; absent for a service of Compose. */
+  readonly kind?: string;
+  readonly workload?: string;
+  readonly name: string;
+  readonly isInit?: boolean;
+  readonly origin: string;
+  read(): Container;
+}
+
+export function emptyContainer(): Container {
+  const variables = new Map<string, Value>();
+  return { variables, unknownSources: [], mounts: [], refusals: [], warnings: [], notes: [] };
+}
+
+export function unknownValue(source: string, origin: string, secret?: boolean): Value {
+  return { text: '', origin, unknown: source, secret };
+}
+
+/** Manifests that cannot be read at all. The message never quotes their content. */
+export class ManifestError extends Error {}

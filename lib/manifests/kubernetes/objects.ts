@@ -1,0 +1,33 @@
+import type { Item } from '../yaml/item.js';
+
+export interface KubernetesObject {
+  readonly kind: string;
+  readonly name: string;
+  readonly namespace?: string;
+  readonly body: Item;
+}
+
+/** The objects of the input, with lists opened. Of two with one name, the later is applied last. */
+export function objectsIn(documents: readonly Item[]): KubernetesObject[] {
+  const objects = new Map<string, KubernetesObject>();
+  for (const body of documents.flatMap(opened)) {
+    const metadata = body.at('metadata');
+    const kind = body.at('kind').string ?? '';
+    const name = metadata.at('name').string ?? metadata.at('generateName').string ?? 'unnamed';
+    const namespace = metadata.at('namespace').string || undefined;
+    // Knative's Service is not the core one, and may share its name.
+    const group = body.at('apiVersion').string?.replace(/[^/]*$/, '');
+    objects.set([group, kind, namespace, name].join(' '), { kind, name, namespace, body });
+  }
+  return [...objects.values()];
+}
+
+function opened(document: Item): Item[] {
+  const isList = document.at('kind').string?.endsWith('List') && document.map?.has('items');
+  return isList ? document.at('items').items.flatMap(opened) : [document];
+}
+
+/** An object with no namespace gets the one that it is applied to, which may be any. */
+export function maySee(viewer: KubernetesObject, { namespace }: KubernetesObject): boolean {
+  return !viewer.namespace || !namespace || viewer.namespace === namespace;
+}
