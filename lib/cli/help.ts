@@ -12,12 +12,14 @@ export const OVERVIEW = `${examples(
 Exit codes:
   0  success
   1  invalid configuration, a stale file, or a value that does not decrypt
-  2  wrong usage, a module that cannot be imported, or no class found`;
+  2  wrong usage, a module or manifest that cannot be read, or no class found`;
 
 export const EXAMPLES = {
   check: examples(
     'classconf check dist/app.module.js',
     'classconf check dist/app.module.js --profile production --env-file prod.env',
+    'classconf check dist/app.module.js --manifest k8s/ --container api',
+    'helm template chart | classconf check dist/app.module.js --manifest - --format github',
     "classconf check src/app.module.ts 'src/**/*.config.ts' --import tsx --json",
   ),
   explain: `\nThe path is a setting, a section, a variable or a class, in any spelling.\n${examples(

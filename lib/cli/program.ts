@@ -7,6 +7,7 @@ import { decryptInput, encryptInput, generateKey } from './commands/encryption.j
 import { addInit } from './commands/init.js';
 import { addRun } from './commands/run.js';
 import { addSnapshotCommands } from './commands/snapshot.js';
+import { addDeploymentFlags } from './deployment/flags.js';
 import { EXAMPLES, OVERVIEW } from './help.js';
 import { causeOf } from './terminal/cause.js';
 import { type AppFlags, runAppCommand } from './worker/app-command.js';
@@ -22,7 +23,9 @@ export async function runProgram(args: readonly string[]): Promise<number> {
     // Commander has printed its own message, or the help that was asked for.
     if (error instanceof CommanderError) return error.exitCode && EXIT.usage;
     const cause = error instanceof UsageError ? error.message : causeOf(error);
-    outcome = { code: EXIT.usage, notes: [cause] };
+    const choices = error instanceof UsageError ? error.choices : [];
+    const report = choices.map((choice) => `  ${escapeControls(choice)}`).join('\n') || undefined;
+    outcome = { code: EXIT.usage, notes: [cause], report };
   }
   printOutcome(outcome);
   return outcome.code;
@@ -62,8 +65,10 @@ function createProgram(finish: (outcome: Outcome) => unknown): Command {
 
   const json = ['--json', 'print JSON'] as const;
   const check = ['--check <file>', 'print nothing, and exit 1 if this file differs'] as const;
-  addForApp('check', 'report every problem of the configuration').option(...json);
-  addForApp('explain', 'show each value, its origin and what it overrode')
+  addDeploymentFlags(addForApp('check', 'report every problem of the configuration'))
+    .option('--fail-on-warnings', 'count each warning as a problem')
+    .option(...json);
+  addDeploymentFlags(addForApp('explain', 'show each value, its origin and what it overrode'))
     .usage('[options] [path] <files...>')
     .option(...json);
   addForApp('env-example', 'print a commented .env.example').option(...check);

@@ -44,8 +44,10 @@ function addFile(file: string, documents: readonly Item[], into: Documents): voi
   if (!documents.length) throw new ManifestError(`${file} is empty`);
   for (const document of documents) {
     const platform = platformOf(document);
+    // Helm prints where it fetched a chart from above the chart itself.
+    const isHelmNotice = document.map?.has('Pulled') && document.map.has('Digest');
     if (platform) into[platform].push(document);
-    else {
+    else if (!isHelmNotice) {
       throw new ManifestError(
         `${document.origin} is neither a Kubernetes object, which has a kind, nor a Compose file, which has services`,
       );

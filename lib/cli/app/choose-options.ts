@@ -5,13 +5,13 @@ import type { Registration } from '../../store/registrations.js';
 const OPTION_NAMES = new Set(
   `isGlobal loaders providers autoload discover env cwd profile strict freeze watch sensitive
   encryptionKey implicitConversion validation transform suppressWarnings logger onError
-  exitOnError`.split(/\s+/),
+  exitOnError populateEnv failOnWarnings`.split(/\s+/),
 );
 
 /** Why an app's options are only the defaults. */
 export type Guess = 'registerAsync' | 'none found';
 
-/** The options of each root: from `register`, else from a default export, else from `preload`. */
+/** The options of each root: from `register`, else from a default export, else from a store. */
 export function chooseOptions(
   calls: readonly Registration[],
   modules: readonly unknown[],
@@ -24,7 +24,8 @@ export function chooseOptions(
   const registered = optionsOf('register');
   const shapes = optionsOf('registerAsync');
   const exported = [...new Set(modules.map(defaultExportOf).filter(isOptions))];
-  const standIns = exported.length ? exported : optionsOf('preload');
+  const stores = [...new Set([...optionsOf('preload'), ...optionsOf('createConfig')])];
+  const standIns = exported.length ? exported : stores;
 
   if (shapes.length) {
     const completed = shapes.map(({ providers, autoload }) => ({

@@ -1,18 +1,16 @@
-import { realpathSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, relative } from 'node:path';
 import { ConfigError } from '../../report/config-error.js';
-import { discoverClasses, importModule } from '../../store/load/discover.js';
+import { discoverClasses } from '../../store/load/discover.js';
 import { type Binding, planBindings } from '../../store/load/plan.js';
 import { runAsync } from '../../store/load/run-steps.js';
 import type { ConfigModuleOptions } from '../../store/options.js';
 import { observeRegistrations, type Registration } from '../../store/registrations.js';
+import { type DeploymentRehearsal, rehearse } from '../deployment/rehearsal/rehearse.js';
 import { causeOf } from '../terminal/cause.js';
 import { type Job, UsageError } from '../worker/protocol.js';
 import { chooseOptions, type Guess } from './choose-options.js';
 import { applyEnvFiles } from './env-files.js';
-
-const TYPESCRIPT = /\.[cm]?tsx?$/;
+import { noClassError, NODE_FLAGS, TYPESCRIPT } from './import-errors.js';
+import { type FailedLoad, failedReadsIn, importModules } from './import-modules.js';
 
 /** What one `ConfigModule.register` call binds, and from where. */
 export interface Root {
@@ -27,14 +25,19 @@ export interface App {
   /** A root module alone was named, under a compiler that drops imports which serve as types. */
   readonly mayMissClasses: boolean;
   /** A module loaded the configuration itself, and its import stopped there. */
-  readonly failedLoad?: { readonly file: string; readonly error: ConfigError };
+  readonly failedLoad?: FailedLoad;
+  /** What import-time reads would have thrown in a real start. */
+  readonly failedReads: readonly Error[];
   /** Fills as the sources are read. */
   readonly warnings: ReadonlySet<string>;
+  /** Is there if the app was imported as a deployment would start it. */
+  readonly rehearsal?: DeploymentRehearsal;
 }
 
 /** @param begin is told each step, so that a crash can be put down to it */
 export async function importApp(job: Job, begin: (activity: string) => void): Promise<App> {
   if (job.cwd) process.chdir(job.cwd);
+  const rehearsal = job.deployment && rehearse(job.deployment);
   const withEnvFiles = applyEnvFiles(job.envFiles);
   const warnings = new Set<string>();
   const overrides: ConfigModuleOptions = {
@@ -53,19 +56,7 @@ export async function importApp(job: Job, begin: (activity: string) => void): Pr
     for (const [name, value] of Object.entries(overrides)) Reflect.set(call.options, name, value);
   });
 
-  const modules: unknown[] = [];
-  let failedLoad: App['failedLoad'];
-  for (const path of job.files) {
-    const file = relative(job.shellFolder, path);
-    begin(`importing ${file}`);
-    try {
-      modules.push(await importModule(path));
-    } catch (error) {
-      if (!(error instanceof ConfigError)) throw importError(file, error);
-      failedLoad ??= { file, error };
-    }
-  }
-
+  const { modules, failedLoad } = await importModules(job, calls, begin);
   const { candidates, guessed } = chooseOptions(calls, modules);
   const chosen = candidates.map((options) => withEnvFiles({ ...options, ...overrides }));
   begin('importing what the discover option names');
@@ -76,10 +67,14 @@ export async function importApp(job: Job, begin: (activity: string) => void): Pr
   const mayMissClasses =
     job.files.length === 1 &&
     TYPESCRIPT.test(job.files[0]) &&
-    /\btsx\b/.test(nodeFlags()) &&
+    /\btsx\b/.test(NODE_FLAGS) &&
     calls.some(({ call }) => call.startsWith('register')) &&
     chosen.some(({ discover, autoload = true }) => autoload && !discover);
-  return { roots, guessed, mayMissClasses, failedLoad, warnings };
+  // The command loads again, and then warns of the same things with better origins.
+  if (calls.every((call) => !('options' in call) || candidates.includes(call.options)))
+    warnings.clear();
+  const failedReads = failedReadsIn(calls);
+  return { roots, guessed, mayMissClasses, failedLoad, failedReads, warnings, rehearsal };
 }
 
 async function discover(options: ConfigModuleOptions): Promise<void> {
@@ -89,37 +84,5 @@ async function discover(options: ConfigModuleOptions): Promise<void> {
     if (!(error instanceof ConfigError)) throw error;
     const [{ origin, message }] = error.issues;
     throw new UsageError(`${origin} ${causeOf(message)}`);
-  }
-}
-
-function nodeFlags(): string {
-  return [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
-}
-
-function importError(file: string, error: unknown): UsageError {
-  if (!TYPESCRIPT.test(file) || /--import|--require|loader|(^| )-r /.test(nodeFlags())) {
-    return new UsageError(`${file} cannot be imported: ${causeOf(error)}`);
-  }
-  // Node cannot run decorators, and its own error does not say so.
-  const { name, code } = Object(error) as NodeJS.ErrnoException;
-  const cause = name === 'SyntaxError' || code ? '' : `: ${causeOf(error)}`;
-  const hint = 'for TypeScript, add --import tsx or name the compiled file';
-  return new UsageError(`${file} cannot be imported${cause}; ${hint}`);
-}
-
-function noClassError({ files, shellFolder }: Job): UsageError {
-  const where = files.length === 1 ? relative(shellFolder, files[0]) : `${files.length} modules`;
-  const hint = usesOtherCopy(files[0])
-    ? 'the app has its own copy of classconf; run that one, with npx classconf'
-    : 'name the root module, or the files with @Configuration classes';
-  return new UsageError(`found no configuration class in ${where}; ${hint}`);
-}
-
-/** Another copy has its own class registry, which this one cannot see. */
-function usesOtherCopy(file: string): boolean {
-  try {
-    return dirname(createRequire(file).resolve('classconf/core')) !== realpathSync(__dirname);
-  } catch {
-    return false;
   }
 }

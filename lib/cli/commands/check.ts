@@ -1,58 +1,57 @@
-import type { ConfigIssue } from '../../record/issue.js';
-import { ConfigError } from '../../report/config-error.js';
-import { formatIssues } from '../../report/format-issues.js';
-import { type Binding, labelOf } from '../../store/load/plan.js';
-import { runAsync } from '../../store/load/run-steps.js';
-import { Session } from '../../store/session.js';
-import type { App, Root } from '../app/import-app.js';
-import { unknownsOf } from '../app/unknowns.js';
-import { counted, paint, type Terminal } from '../terminal/terminal.js';
+import type { App } from '../app/import-app.js';
+import { type LoadedApp, loadApp } from '../app/load-app.js';
+import { withAnnotations } from '../terminal/annotations.js';
+import { formatLimits, formatPass, formatReport, oneLine } from '../terminal/format-verdict.js';
 import { EXIT, type Job, type Outcome } from '../worker/protocol.js';
 
-export async function check(app: App, { json, terminal }: Job): Promise<Outcome> {
-  const unknowns = unknownsOf(app);
-  const issues = allIssues(app, (await Promise.all(app.roots.map(issuesOf))).flat());
-  const checked = [...new Set(app.roots.flatMap(loadable).map(labelOf))].sort();
-  const warnings = [...app.warnings];
-  const valid = !issues.length;
+export async function check(app: App, job: Job): Promise<Outcome> {
+  const loaded = await loadApp(app, job);
+  const verdict = job.failOnWarnings
+    ? withWarningsAsIssues(loaded, job.deployment?.warnings)
+    : loaded;
+  const { issues, warnings, notes, configs } = verdict;
+  const checked = [...new Set(configs.map(({ label }) => label))].sort();
+  const code = issues.length ? EXIT.invalid : EXIT.ok;
 
-  const summary = `no problems in ${counted(checked.length, 'class', 'classes')}`;
-  const text = valid
-    ? `${paint('Valid configuration', 'green', terminal)}: ${summary}`
-    : reportOf(issues, terminal);
-  return {
-    code: valid ? EXIT.ok : EXIT.invalid,
-    result: json ? JSON.stringify({ valid, issues, warnings, checked, unknowns }, null, 2) : text,
-    notes: [...warnings, ...unknowns],
-  };
-}
-
-export function loadable({ bindings }: Root): Binding[] {
-  return bindings.filter(({ isAsync }) => !isAsync);
-}
-
-/** An import that stopped at its own failed load may have hidden classes, and is never a pass. */
-export function allIssues({ failedLoad }: App, found: readonly ConfigIssue[]): ConfigIssue[] {
-  const issues = found.length ? found : (failedLoad?.error.issues ?? []);
-  return [...new Map(issues.map((issue) => [JSON.stringify(issue), issue])).values()];
-}
-
-export function reportOf(issues: readonly ConfigIssue[], terminal: Terminal): string {
-  return formatIssues(issues, { width: terminal.width }).replace(/^\S.*/gm, (line, at: number) =>
-    paint(line, at ? 'bold' : 'red', terminal),
-  );
-}
-
-async function issuesOf(root: Root): Promise<readonly ConfigIssue[]> {
-  const session = new Session(root.options);
-  session.reserve(root.bindings.filter(({ isAsync }) => isAsync));
-  try {
-    await runAsync(session.add(loadable(root)));
-    return [];
-  } catch (error) {
-    if (error instanceof ConfigError) return error.issues;
-    throw error;
-  } finally {
-    await session.close();
+  if (job.json) {
+    const allWarnings = [
+      ...warnings,
+      ...verdict.unverified.map((each) => `unverified: ${oneLine(each)}`),
+    ];
+    const data = {
+      valid: !issues.length,
+      issues,
+      warnings: allWarnings,
+      checked,
+      unknowns: notes,
+      unverified: loaded.unverified,
+      deployment: verdict.facts,
+    };
+    return { code, result: JSON.stringify(data, null, 2), notes: [...allWarnings, ...notes] };
   }
+  const { terminal } = job;
+  const head = issues.length
+    ? formatReport(issues, terminal)
+    : formatPass(verdict, checked.length, terminal);
+  const result = [head, ...formatLimits(verdict, terminal)].join('\n\n');
+  return withAnnotations({ code, result, notes: [...warnings, ...notes] }, verdict, job);
+}
+
+/** The load has done so with its own warnings. These are those of the manifests. */
+function withWarningsAsIssues(loaded: LoadedApp, ofManifests: readonly string[] = []): LoadedApp {
+  const unverified = loaded.unverified.map((issue) => ({
+    ...issue,
+    message: `${issue.message} (unverified)`,
+  }));
+  const warned = new Set(ofManifests);
+  return {
+    ...loaded,
+    issues: [
+      ...loaded.issues,
+      ...[...warned].map((message) => ({ origin: 'warning', message })),
+      ...unverified,
+    ],
+    warnings: loaded.warnings.filter((text) => !warned.has(text)),
+    unverified: [],
+  };
 }

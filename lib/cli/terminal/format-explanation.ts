@@ -7,9 +7,14 @@ import { paint, type Terminal } from './terminal.js';
 const WIDEST_NAME_COLUMN = 28;
 const NARROWEST_TEXT = 30;
 
+/** A row of a deployment may say why its value cannot be known: `is set by Secret db`. */
+export interface Row extends ExplainRow {
+  readonly unknown?: string;
+}
+
 /** Laid out like the report of a failed start. `undefined` if there are no rows. */
 export function formatExplanation(
-  rows: readonly ExplainRow[],
+  rows: readonly Row[],
   issues: readonly ConfigIssue[],
   terminal: Terminal,
 ): string | undefined {
@@ -17,12 +22,13 @@ export function formatExplanation(
   const indent = ' '.repeat(lengths.reduce((a, b) => Math.max(a, b), 0) + 4);
   const room = Math.max((terminal.width ?? Infinity) - indent.length, NARROWEST_TEXT);
 
+  const byField = new Map(issues.toReversed().map((each) => [`${each.config} ${each.path}`, each]));
   const lines = rows.flatMap((row, at) => {
-    const issue = issues.find(({ config, path }) => config === row.config && path === row.path);
-    const value = shown(
-      row.value ?? issue?.value,
-      row.origin === 'not set' ? 'not set' : 'no value',
-    );
+    const issue = byField.get(`${row.config} ${row.path}`);
+    const value =
+      row.unknown && row.value === undefined
+        ? escapeControls(`unknown: it ${row.unknown}`)
+        : shown(row.value ?? issue?.value, row.origin === 'not set' ? 'not set' : 'no value');
     const [first, ...rest] = [
       ...wrap(issue ? `${value} (invalid)` : value, room).map((line) =>
         issue ? paint(line, 'red', terminal) : line,

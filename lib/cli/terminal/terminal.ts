@@ -7,7 +7,7 @@ export interface Terminal {
   readonly hasColour: boolean;
 }
 
-const STYLES = { bold: 1, dim: 2, red: 31, green: 32 } as const;
+const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 } as const;
 
 export function terminalOf(stream: NodeJS.WriteStream): Terminal {
   const width = widthOf(stream);

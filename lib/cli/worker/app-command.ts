@@ -1,18 +1,21 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { findFiles, isFileWord, toImportSpecifier } from '../app/find-files.js';
+import type { DeploymentFlags } from '../deployment/flags.js';
+import { readDeployment } from '../deployment/read-deployment.js';
 import { compareWithFile } from '../terminal/compare-with-file.js';
 import { terminalOf } from '../terminal/terminal.js';
 import { type AppCommand, EXIT, type Job, type Outcome, UsageError } from './protocol.js';
 import { runInWorker } from './run-in-worker.js';
 
-export interface AppFlags {
+export interface AppFlags extends DeploymentFlags {
   readonly envFile?: readonly string[];
   readonly profile?: readonly string[];
   readonly cwd?: string;
   readonly import?: readonly string[];
   readonly json?: boolean;
   readonly check?: string;
+  readonly failOnWarnings?: boolean;
 }
 
 /** Runs a command that needs the app's modules. */
@@ -22,7 +25,12 @@ export async function runAppCommand(
   flags: AppFlags,
 ): Promise<Outcome> {
   const imports = (flags.import ?? []).map(toImportSpecifier);
-  const outcome = await runInWorker(toJob(command, words, flags), imports);
+  const job = toJob(command, words, flags);
+  const deployment = await readDeployment(flags, job.envFiles);
+  const outcome = await runInWorker(
+    deployment ? { ...job, deployment, envFiles: [] } : job,
+    imports,
+  );
   if (flags.check === undefined || outcome.code !== EXIT.ok) return outcome;
   return compareWithFile(flags.check, outcome, command);
 }
@@ -50,6 +58,9 @@ function toJob(command: AppCommand, words: readonly string[], flags: AppFlags): 
     profiles,
     path,
     json,
+    failOnWarnings: flags.failOnWarnings,
+    annotates: flags.format === 'github',
+    workspace: process.env.GITHUB_WORKSPACE || undefined,
     terminal: terminalOf(process.stdout),
   };
 }

@@ -1,4 +1,5 @@
 // What passes between the command and the worker process that imports the app.
+import type { Deployment } from '../deployment/deployment.js';
 import type { Terminal } from '../terminal/terminal.js';
 
 export const WORKER_FLAG = '--classconf-worker';
@@ -20,6 +21,13 @@ export interface Job {
   /** What `explain` is asked about. */
   readonly path?: string;
   readonly json?: boolean;
+  readonly failOnWarnings?: boolean;
+  /** Where the app is to start, if not on this machine. It holds the `--env-file` variables. */
+  readonly deployment?: Deployment;
+  /** `--format github` */
+  readonly annotates?: boolean;
+  /** The folder of the repository, in a GitHub workflow. */
+  readonly workspace?: string;
   readonly terminal: Terminal;
 }
 
@@ -39,4 +47,12 @@ export interface WorkerMessage {
 }
 
 /** Ends the command with its message as the cause, and exit code 2. */
-export class UsageError extends Error {}
+export class UsageError extends Error {
+  /** @param choices are listed below the message, one a line */
+  constructor(
+    message: string,
+    readonly choices: readonly string[] = [],
+  ) {
+    super(message);
+  }
+}

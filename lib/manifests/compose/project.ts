@@ -1,6 +1,6 @@
 import { dirname, join, relative, resolve } from 'node:path';
 import { MAX_DEPTH } from '../../layers/limits.js';
-import { looksSecret } from '../../secrets/mask.js';
+import { looksSecret } from '../../secrets/decide/names.js';
 import { type Container, emptyContainer, ManifestError, type Value } from '../container.js';
 import { documentsIn, textIn } from '../files.js';
 import type { Item } from '../yaml/item.js';

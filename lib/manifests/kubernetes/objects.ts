@@ -1,3 +1,4 @@
+import type { Container } from '../container.js';
 import type { Item } from '../yaml/item.js';
 
 export interface KubernetesObject {
@@ -5,6 +6,8 @@ export interface KubernetesObject {
   readonly name: string;
   readonly namespace?: string;
   readonly body: Item;
+  /** The origin of an earlier object of the same name. */
+  readonly replaces?: string;
 }
 
 /** The objects of the input, with lists opened. Of two with one name, the later is applied last. */
@@ -17,9 +20,21 @@ export function objectsIn(documents: readonly Item[]): KubernetesObject[] {
     const namespace = metadata.at('namespace').string || undefined;
     // Knative's Service is not the core one, and may share its name.
     const group = body.at('apiVersion').string?.replace(/[^/]*$/, '');
-    objects.set([group, kind, namespace, name].join(' '), { kind, name, namespace, body });
+    // The cluster makes up a name for each object that has none.
+    const id = [group, kind, namespace, metadata.at('name').string ?? body.origin].join(' ');
+    objects.set(id, { kind, name, namespace, body, replaces: objects.get(id)?.body.origin });
   }
   return [...objects.values()];
+}
+
+export function warnIfReplacing(
+  { kind, name, body, replaces }: KubernetesObject,
+  { warnings }: Container,
+): void {
+  if (!replaces) return;
+  warnings.push(
+    `${kind} ${name} in ${body.origin} replaces the one in ${replaces}, which is not checked; keep one`,
+  );
 }
 
 function opened(document: Item): Item[] {

@@ -2,7 +2,7 @@ import { type Container, unknownValue, type Value } from '../container.js';
 import type { Item } from '../yaml/item.js';
 import { booleanOf } from '../yaml/scalars.js';
 import { emptyKeySet, type KeySet, keySetOf, secretNameOf } from './key-sets.js';
-import { type KubernetesObject, maySee } from './objects.js';
+import { type KubernetesObject, maySee, warnIfReplacing } from './objects.js';
 
 export type KeySetKind = 'ConfigMap' | 'Secret';
 
@@ -71,6 +71,7 @@ export class References {
     const found = exact.length ? exact : visible;
     const isAmbiguous = new Set(found.map(({ namespace }) => namespace)).size > 1;
     if (!found.length || isAmbiguous) return emptyKeySet(id, kind === 'Secret');
+    for (const object of found) warnIfReplacing(object, this.container);
     // An operator fills the Secret of the same name, and so comes last.
     const sets = found
       .toSorted((a, b) => Number(b.kind === kind) - Number(a.kind === kind))

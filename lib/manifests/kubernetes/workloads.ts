@@ -3,7 +3,7 @@ import type { Item } from '../yaml/item.js';
 import { booleanOf } from '../yaml/scalars.js';
 import { Expander } from './expand.js';
 import { addMounts } from './mounts.js';
-import { type KubernetesObject, maySee, objectsIn } from './objects.js';
+import { type KubernetesObject, maySee, objectsIn, warnIfReplacing } from './objects.js';
 import { References } from './references.js';
 import { serviceLinks } from './service-links.js';
 import { addVariables } from './variables.js';
@@ -44,6 +44,7 @@ function readContainer(
   objects: readonly KubernetesObject[],
 ): Container {
   const container = emptyContainer();
+  warnIfReplacing(workload, container);
   container.workingDir = spec.at('workingDir').string || undefined;
   const hasLinks = booleanOf(pod.at('enableServiceLinks')) ?? true;
   const services = objects.filter(

@@ -1,7 +1,8 @@
 import type * as Yaml from 'yaml';
+import { checkHeap } from '../../layers/heap.js';
 import { MAX_ALIASED_NODES } from '../../layers/limits.js';
 import { SourceError } from '../../layers/source-error.js';
-import { composeYaml } from './compose-yaml.js';
+import { composeYaml } from '../../loaders/formats/yaml.js';
 import { Item } from './item.js';
 
 const STANDARD_TAG = 'tag:yaml.org,2002:';
@@ -47,7 +48,7 @@ class ItemBuilder {
   document(contents: Yaml.ParsedNode | null): Item {
     this.#anchors.clear();
     this.#aliasedSize = 0;
-    return this.#build(contents, 1);
+    return this.#build(contents);
   }
 
   /** @param keyLine the line of the node's key, which is where a reader looks for it */
@@ -56,6 +57,7 @@ class ItemBuilder {
     const item = new Item(this.file, keyLine ?? this.lineAt(node?.range[0] ?? 0));
     if (!node) return item;
     if (isAlias(node)) return this.#aliased(node.source, item.line);
+    checkHeap();
     const sizeBefore = this.#size++;
     if (node.tag && !node.tag.startsWith(STANDARD_TAG)) item.tag = node.tag;
     if (isMap(node)) this.#fillMap(item, node);

@@ -17,7 +17,7 @@ export function booleanOf({ text = '', isPlain }: Item): boolean | undefined {
 export function numberOf({ text = '', isPlain }: Item): string | undefined {
   if (!isPlain || !/^[-+.\d]/.test(text)) return undefined;
   if (NOT_FINITE.test(text)) return text;
-  const digits = text.replaceAll('_', '');
+  const digits = text.startsWith('.') ? text : text.replaceAll('_', '');
   const [, sign, whole] = INTEGER.exec(digits) ?? [];
   if (whole) {
     const size = BigInt(whole.replace(/^0(?=\d)/, '0o'));

@@ -1,0 +1,34 @@
+import type { Container } from '../../manifests/container.js';
+
+/** The place where the app is to start, as the worker is told of it. */
+export interface Deployment extends Container {
+  /** Absent under `--isolated`, where there is no container. */
+  readonly label?: string;
+  readonly origin?: string;
+  readonly readsRemote: boolean;
+}
+
+/** Below this length, masking a secret in free text would blank out common words. */
+const SHORTEST_SECRET = 4;
+const SHORTEST_LINE = 12;
+
+/** The texts that must not be printed, as the app gets them and as a Secret spells them. */
+export function secretsOf({ variables, mounts }: Container): string[] {
+  const values = [...variables.values(), ...mounts.flatMap(({ files }) => [...files.values()])];
+  const texts = values
+    .filter(({ secret, text }) => secret && text.trim().length >= SHORTEST_SECRET)
+    .flatMap(({ text }) => [
+      text.trim(),
+      Buffer.from(text).toString('base64'),
+      ...longLinesOf(text),
+    ]);
+  return [...new Set(texts)];
+}
+
+/** An error may quote one line of a key or of a document. */
+function longLinesOf(text: string): string[] {
+  return text
+    .split('\n')
+    .map((line) => line.trim())
+    .filter(({ length }) => length >= SHORTEST_LINE);
+}

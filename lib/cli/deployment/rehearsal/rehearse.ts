@@ -1,0 +1,65 @@
+import type { NamedLoader } from '../../../loaders/run-loader.js';
+import type { BoundConfig } from '../../../record/bound-field.js';
+import type { LoaderContext } from '../../../store/options.js';
+import { type Rehearsal, rehearsal } from '../../../store/rehearsal.js';
+import type { Deployment } from '../deployment.js';
+import { ContainerDisk } from '../disk/container-disk.js';
+import { FileAccess } from '../disk/file-access.js';
+import { StandIns } from '../stand-ins.js';
+import { Environment } from './environment.js';
+import { Review } from './review.js';
+import { Sources } from './sources.js';
+
+/**
+ * Turns this process into the container, as far as variables and files go. It has to run in the
+ * app's folder, before any of the app's code.
+ */
+export function rehearse(deployment: Deployment): DeploymentRehearsal {
+  const started = new DeploymentRehearsal(deployment);
+  started.environment.install();
+  started.files.install();
+  return (rehearsal.current = started);
+}
+
+/** Takes part in every load of the process, and keeps what a report on the deployment needs. */
+export class DeploymentRehearsal implements Rehearsal {
+  readonly standIns = new StandIns();
+  readonly environment: Environment;
+  readonly disk: ContainerDisk;
+  readonly files: FileAccess;
+  readonly sources: Sources;
+  /** What was left open since the last `startOver`. */
+  openQuestions: Review;
+  /** The classes that were bound since then. */
+  readonly configs: BoundConfig[] = [];
+  #context?: LoaderContext;
+
+  constructor(readonly deployment: Deployment) {
+    const { standIns } = this;
+    this.environment = new Environment(deployment.variables, standIns);
+    this.disk = new ContainerDisk(deployment, standIns);
+    this.files = new FileAccess(this.disk, standIns);
+    this.sources = new Sources(deployment, this.environment, this.files, standIns);
+    this.openQuestions = new Review(deployment, this.sources, standIns);
+  }
+
+  get profiles(): readonly string[] {
+    return this.#context?.profiles ?? [];
+  }
+
+  /** Forgets what the app loaded as it was imported, since the command loads it all again. */
+  startOver(): void {
+    this.openQuestions = new Review(this.deployment, this.sources, this.standIns);
+    this.configs.length = 0;
+  }
+
+  load(loader: NamedLoader, context: LoaderContext): object | Promise<object> {
+    this.#context = context;
+    return this.sources.load(loader, context);
+  }
+
+  review(configs: readonly BoundConfig[]): void {
+    for (const config of configs) this.configs.push(config);
+    this.openQuestions.add(configs, () => this.profiles);
+  }
+}
