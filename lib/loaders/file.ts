@@ -1,9 +1,10 @@
+import { resolve } from 'node:path';
 import { Layer, type LayerTraits } from '../layers/layer.js';
 import { locate } from '../layers/match.js';
 import { fromSource } from '../layers/source-error.js';
 import { type Format, formatOfPath, parseDocument } from './formats/index.js';
-import { LoadedLayers, type Loader, type SourceContext } from './loader.js';
-import { type LocatedPath, locatePath, type PresenceOptions } from './locate-path.js';
+import { LoadedLayers, type Loader, type SourceContext, stateOf } from './loader.js';
+import { fillPath, type LocatedPath, locatePath, type PresenceOptions } from './locate-path.js';
 import { readText } from './read-file.js';
 import { type VariableOptions, variableTraits } from './variables.js';
 
@@ -46,9 +47,33 @@ export function fileLoader(path: string, options: DotenvLoaderOptions, format?: 
     name: path,
     load(context) {
       const file = locatePath(path, options, context);
-      return new LoadedLayers(file ? [readLayer(file, options, context, format)] : []);
+      if (file) return new LoadedLayers([readLayer(file, options, context, format)]);
+      if (format === 'dotenv' && options.optional) noteAbsent(path, options, context);
+      return new LoadedLayers([]);
     },
   };
+}
+
+/** The `.env` that is read when no loaders are given. A folder of that name is another tool's. */
+export function defaultDotenvLoader(): Loader {
+  const options = { optional: true };
+  return {
+    name: '.env',
+    load(context) {
+      const file = locatePath('.env', options, context);
+      // A named pipe is read, since password managers serve `.env` through one.
+      if (file && !file.stats.isDirectory() && !file.stats.isSocket()) {
+        return new LoadedLayers([readLayer(file, options, context, 'dotenv')]);
+      }
+      noteAbsent('.env', options, context);
+      return new LoadedLayers([]);
+    },
+  };
+}
+
+function noteAbsent(template: string, options: PresenceOptions, context: SourceContext): void {
+  const [state, name] = [stateOf(context), fillPath(template, options, context)];
+  if (state && name) (state.absentDotenvs ??= new Set()).add(resolve(context.cwd, name));
 }
 
 export function readLayer(

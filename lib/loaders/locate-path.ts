@@ -9,6 +9,10 @@ const placeholders = onDemand<typeof import('../layers/placeholders.js')>(() =>
   require('../layers/placeholders.js'),
 );
 
+export const profileSpelling = onDemand<typeof import('./profile-spelling.js')>(() =>
+  require('./profile-spelling.js'),
+);
+
 export interface PresenceOptions {
   /** A missing file is an error. By default it is a warning. */
   readonly required?: boolean;
@@ -31,11 +35,23 @@ export function locatePath(
 ): LocatedPath | undefined {
   const name = fillPath(template, options, context);
   if (name === undefined) return undefined;
+  let found = lookAt(name, context);
+  if (!found && template.includes('${NODE_ENV')) {
+    const respelt = profileSpelling().respellProfile(name, nodeEnv(context) ?? '', context.cwd);
+    found = respelt === undefined ? undefined : lookAt(respelt, context);
+  }
+  if (!found) reportMissing(name, options, context);
+  return found;
+}
+
+function lookAt(name: string, context: SourceContext): LocatedPath | undefined {
   const path = resolve(context.cwd, name);
   const stats = fromSource(name, () => inspectPath(path, trackerOf(context)));
-  if (stats) return { name, path, stats };
-  reportMissing(name, options, context);
-  return undefined;
+  return stats && { name, path, stats };
+}
+
+function nodeEnv(context: SourceContext): string | undefined {
+  return context.env.NODE_ENV?.trim() || context.profiles.at(-1);
 }
 
 export function fillPath(
@@ -45,8 +61,9 @@ export function fillPath(
 ): string | undefined {
   if (!template.includes('${')) return template;
   const lookUp = (name: string): string | undefined =>
-    context.env[name] || (name === 'NODE_ENV' ? context.profiles.at(-1) : context.env[name]);
-  const unset = (name: string): Error => new SourceError(`needs \${${name}}, which is not set`);
+    name === 'NODE_ENV' ? nodeEnv(context) : context.env[name];
+  const unset = (name: string, state: string, why?: string): Error =>
+    new SourceError(`needs \${${name}}, which is ${state}`, { hint: why || undefined });
   try {
     return fromSource(template, () => placeholders().fillPlaceholders(template, lookUp, unset));
   } catch (error) {

@@ -1,14 +1,14 @@
 import { forEachLeaf, Layer } from '../layers/layer.js';
 import { plainTree } from '../layers/plain-tree.js';
 import { SourceError } from '../layers/source-error.js';
-import { fileLoader } from './file.js';
+import { defaultDotenvLoader, fileLoader } from './file.js';
 import { LoadedLayers, type Loader, type SourceContext } from './loader.js';
 import { processEnvLoader } from './process-env.js';
 
 export type NamedLoader = Loader & { readonly name: string };
 
 export function defaultLoaders(): Loader[] {
-  return [fileLoader('.env', { optional: true }, 'dotenv'), processEnvLoader()];
+  return [defaultDotenvLoader(), processEnvLoader()];
 }
 
 /** Gives a path, a function or an object the one shape that the store runs. */

@@ -3,11 +3,14 @@ import type { TreeNode } from '../../layers/layer.js';
 import { textOf } from '../../layers/match.js';
 import { onDemand } from '../../on-demand.js';
 import { Problem } from '../../record/problem.js';
+import type { DurationUnit } from '../../schema/metadata.js';
 import type { ScalarKind, ScalarType } from '../../schema/description.js';
+import { DECIMAL as UNSIGNED, WITH_RADIX } from './notation.js';
 
 const quantities = onDemand<typeof import('./quantities.js')>(() => require('./quantities.js'));
+const urls = onDemand<typeof import('./url-fault.js')>(() => require('./url-fault.js'));
 
-const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const DECIMAL = new RegExp(`^[+-]?${UNSIGNED}$`);
 const INTEGER = /^[+-]?\d{1,1000}$/;
 const ISO_DATE =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
@@ -26,13 +29,16 @@ export const EXPECTED: Record<ScalarType['kind'], string> = {
   enum: 'one value',
 };
 
-const PARSERS: Record<Exclude<ScalarKind, 'string'>, (text: string) => unknown> = {
+type Parser = (text: string, unit?: DurationUnit) => unknown;
+
+const PARSERS: Record<Exclude<ScalarKind, 'string'>, Parser> = {
   number: parseNumber,
   boolean: parseBoolean,
-  bigint: (text) => (INTEGER.test(text) ? BigInt(text) : new Problem('is not an integer')),
+  bigint: (text) =>
+    INTEGER.test(text) || WITH_RADIX.test(text) ? BigInt(text) : new Problem('is not an integer'),
   date: parseDate,
   url: parseUrl,
-  duration: (text) => quantities().parseDuration(text),
+  duration: (text, unit) => quantities().parseDuration(text, unit),
   bytes: (text) => quantities().parseByteSize(text),
 };
 
@@ -47,7 +53,7 @@ export function convert(type: ScalarType, node: TreeNode): unknown {
   if (type.kind === 'enum') return choose(type.values, node);
   // A format's own notation, such as 0x1F or 1_000, has already been read.
   const isNative = typeof value === 'number' && !DECIMAL.test(textOf(node));
-  return PARSERS[type.kind](isNative ? String(value) : textOf(node).trim());
+  return PARSERS[type.kind](isNative ? String(value) : textOf(node).trim(), type.unit);
 }
 
 /** Converts a value that its format has typed. Gives `undefined` if its text is to be parsed. */
@@ -68,7 +74,7 @@ function fromTyped(kind: ScalarType['kind'], { value, text, inexact }: TreeNode)
 }
 
 function parseNumber(text: string): number | Problem {
-  if (!DECIMAL.test(text)) {
+  if (!DECIMAL.test(text) && !WITH_RADIX.test(text)) {
     const isGrouped = /^[+-]?\d[\d.]*[,_' \u00a0\u202f]\d[\d.,_' ]*$/.test(text);
     const hint = 'use a point for decimals, and no separator for thousands';
     return new Problem('is not a number', isGrouped ? hint : undefined);
@@ -110,7 +116,7 @@ function parseDate(text: string): Date | Problem {
 function parseUrl(text: string): URL | Problem {
   // URL would take the host of `localhost:5432` for a scheme.
   if (URL.canParse(text) && !/^[\w.-]+:\d+(\/|$)/.test(text)) return new URL(text);
-  return new Problem('is not a URL', 'start it with a scheme, such as https://');
+  return new Problem('is not a URL', urls().faultOfUrl(text));
 }
 
 function choose(values: readonly unknown[], node: TreeNode): unknown {

@@ -1,6 +1,6 @@
 import type { Layer } from '../../layers/layer.js';
 import { describeMatch, type Match, originOf, spellingOf } from '../../layers/match.js';
-import { flatten, variableName } from '../../layers/names.js';
+import { variableName } from '../../layers/names.js';
 import { type BoundConfig, type BoundField, fieldsBelow } from '../../record/bound-field.js';
 import { type ConfigIssue, withoutUndefined } from '../../record/issue.js';
 import type { Problem } from '../../record/problem.js';
@@ -8,8 +8,12 @@ import { isMaskedInReports } from '../../secrets/decide/reports.js';
 import { shownValue } from '../../secrets/hide/display.js';
 import type { Scrub } from '../../secrets/hide/mask.js';
 import { DEFAULT_ORIGIN } from '../read/field.js';
-import { closest } from './suggest.js';
+import { Suggestions } from './suggest.js';
 import { type UnusedKey, unusedKeysOf } from './unused-keys.js';
+import { hintForUrlRule } from './url-rule.js';
+
+/** The classes of one load share their list of layers, and so one search among its unused keys. */
+const unusedKeysIn = new WeakMap<readonly Layer[], Suggestions<UnusedKey>>();
 
 /** The name to set a field by: a variable, unless no source of this class reads variables. */
 export function recommendedName(levels: readonly string[], layers: readonly Layer[]): string {
@@ -29,14 +33,13 @@ export function provenanceOf(match: Match | undefined): { variable?: string; ori
 
 /** The problems of one class, with origins, hints and masking. */
 export function issuesOf(config: BoundConfig, scrub: Scrub): ConfigIssue[] {
-  let unused: (readonly [string, UnusedKey])[] | undefined;
-
   function howToSet(bound: BoundField, variable: string): string {
     if (bound.blank) return `${describeMatch(bound.blank)} is empty; give it a value`;
-    unused ??= unusedKeysOf(config.layers, bound.findings).map(
-      (key) => [flatten(key.path), key] as const,
-    );
-    const near = closest(bound.levels.join('.'), unused);
+    const unused =
+      unusedKeysIn.get(config.layers) ??
+      new Suggestions(unusedKeysOf(config.layers, bound.findings), ({ path }) => [path]);
+    unusedKeysIn.set(config.layers, unused);
+    const near = unused.closestTo(bound.levels.join('.'));
     const where = near?.origin === 'the environment' ? 'environment' : near?.origin;
     return `set ${variable}${near ? `; did you mean ${near.name} (${where})?` : ''}`;
   }
@@ -64,7 +67,7 @@ export function issuesOf(config: BoundConfig, scrub: Scrub): ConfigIssue[] {
       value,
       origin,
       message: messageOf(problem, isMaskedInReports(bound, match, keys), scrub),
-      hint: problem.hint ?? (advice || undefined),
+      hint: problem.hint ?? hintForUrlRule(bound, problem.value) ?? (advice || undefined),
     });
   }
 

@@ -3,25 +3,99 @@ import { flatten } from '../../layers/names.js';
 
 /** In a shorter last word, two edits make another real word: `port`, `host`. */
 const LONG_WORD = 8;
+/** Each name is compared with every candidate until this many comparisons have been made. */
+const FULL_SEARCH_BUDGET = 200_000;
+/** After that, it is compared with this many neighbours on each side in each sorted order. */
+const NEIGHBOURS = 16;
 
-/** The candidate that `name` is most likely a misspelling of, or the other way round. */
+interface Candidate<T> {
+  readonly item: T;
+  readonly flat: string;
+  /** All but the last level, if that is a short word. */
+  readonly stem?: string;
+  readonly position: number;
+}
+
+type Sorted<T> = (readonly [key: string, Candidate<T>])[];
+
+/** Finds which of some names a given name is a misspelling of, or the other way round. */
+export class Suggestions<T> {
+  readonly #candidates: Candidate<T>[];
+  #budget = FULL_SEARCH_BUDGET;
+  #sorted?: Sorted<T>[];
+
+  constructor(items: readonly T[], levelsOf: (item: T) => readonly string[]) {
+    this.#candidates = items.map((item, position) => {
+      const levels = levelsOf(item);
+      const flat = flatten(levels.join(''));
+      const last = flatten(levels.at(-1) ?? '').length;
+      const stem = levels.length > 1 && last < LONG_WORD ? flat.slice(0, -last) : undefined;
+      return { item, flat, stem, position };
+    });
+  }
+
+  closestTo(name: string): T | undefined {
+    const flat = flatten(name);
+    if (flat.length < 3) return undefined;
+    const isLong = (name.split(/__|[./]/).at(-1) ?? '').length >= LONG_WORD;
+    let best: Candidate<T> | undefined;
+    let fewest = 2;
+    for (const other of this.#worthComparing(flat)) {
+      if (Math.abs(other.flat.length - flat.length) > fewest) continue;
+      const edits = editsBetween(flat, other.flat);
+      if (edits > fewest || (best && edits === fewest && best.position <= other.position)) continue;
+      const isInShortWord = !isLong || (other.stem !== undefined && flat.startsWith(other.stem));
+      if (edits === 2 && isInShortWord && sortLetters(flat) !== sortLetters(other.flat)) continue;
+      if (edits && family(flat) === family(other.flat)) continue;
+      [best, fewest] = [other, edits];
+    }
+    return best?.item;
+  }
+
+  /**
+   * Comparing all with all would take quadratic time. A slip leaves the start of a name, its end or
+   * its set of letters as they were, so what was meant lies nearby in one of three orders.
+   */
+  #worthComparing(flat: string): readonly Candidate<T>[] {
+    const all = this.#candidates;
+    if (all.length <= 2 * NEIGHBOURS * ORDERS.length || (this.#budget -= all.length) > 0)
+      return all;
+    this.#sorted ??= ORDERS.map((keyOf) =>
+      all.map((each) => [keyOf(each.flat), each] as const).sort(([a], [b]) => (a < b ? -1 : 1)),
+    );
+    const near: Candidate<T>[] = [];
+    this.#sorted.forEach((sorted, order) => {
+      const at = placeIn(sorted, ORDERS[order](flat));
+      for (const row of sorted.slice(Math.max(0, at - NEIGHBOURS), at + NEIGHBOURS))
+        near.push(row[1]);
+    });
+    return near;
+  }
+}
+
+/** For a single search. */
 export function closest<T>(
   name: string,
-  candidates: Iterable<readonly [flat: string, T]>,
+  candidates: Iterable<readonly [name: string, T]>,
 ): T | undefined {
-  const flat = flatten(name);
-  const isLong = (name.split(/__|[./]/).at(-1) ?? '').length >= LONG_WORD;
-  let best: T | undefined;
-  let fewest = Infinity;
-  for (const [other, candidate] of candidates) {
-    if (Math.abs(other.length - flat.length) > 2 || flat.length < 3) continue;
-    const edits = editsBetween(flat, other);
-    const isClose = edits <= 1 || (edits === 2 && (isLong || sorted(flat) === sorted(other)));
-    // `SERVER1` beside `server2` is a series, not a slip.
-    if (!isClose || edits >= fewest || (edits && letters(flat) === letters(other))) continue;
-    [best, fewest] = [candidate, edits];
+  return new Suggestions([...candidates], ([other]) => [other]).closestTo(name)?.[1];
+}
+
+const ORDERS: readonly ((flat: string) => string)[] = [
+  (flat) => flat,
+  (flat) => [...flat].reverse().join(''),
+  // The digits go first and keep their order, so that the items of a list stay apart.
+  (flat) => `${flat.replace(/\D/g, '')} ${sortLetters(flat)}`,
+];
+
+function placeIn<T>(sorted: Sorted<T>, key: string): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle][0] < key) low = middle + 1;
+    else high = middle;
   }
-  return best;
+  return low;
 }
 
 let levenshtein: typeof Levenshtein | undefined;
@@ -31,10 +105,11 @@ function editsBetween(a: string, b: string): number {
   return levenshtein.distance(a, b);
 }
 
-function sorted(text: string): string {
+function sortLetters(text: string): string {
   return [...text].sort().join('');
 }
 
-function letters(text: string): string {
-  return text.replace(/\d/g, '');
+/** `server1` and `server2`, or `minSize` and `maxSize`, differ on purpose. */
+function family(flat: string): string {
+  return flat.replace(/\d/g, '').replaceAll('max', 'min');
 }

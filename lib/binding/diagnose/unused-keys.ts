@@ -1,15 +1,16 @@
 import type { Findings } from '../../layers/findings.js';
 import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
 import { originIn } from '../../layers/match.js';
-import { flatten, variableName } from '../../layers/names.js';
+import { variableName } from '../../layers/names.js';
 import { onDemand } from '../../on-demand.js';
 import type { BoundField } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import { MASK } from '../../secrets/hide/mask.js';
+import type { Suggestions } from './suggest.js';
 
 const suggest = onDemand<typeof import('./suggest.js')>(() => require('./suggest.js'));
 
-/** Bounds the search for suggestions, which compares each key with each field. */
+/** A file with more unbound keys than this holds other things than settings. */
 const MOST_SUGGESTIONS_TRIED = 500;
 /** Keys that the library itself reads. */
 const OWN_KEYS = new Set(['NODE_ENV', 'CONFIG_ENCRYPTION_KEY']);
@@ -43,12 +44,23 @@ function isStraySecret({ key, value }: TreeNode): boolean {
   return (value === '' || value === '=') && /^(?=.*[a-z])(?=.*[A-Z])[A-Za-z\d]+$/.test(key);
 }
 
+/** A name that sets a field, or a field inside it. */
+interface FieldName {
+  readonly bound: BoundField;
+  readonly levels: readonly string[];
+}
+
 /** The names that a field answers to; for an optional section that is absent, those inside it. */
-function namesToSuggest({ field, levels, sections, failed }: BoundField): (readonly string[])[] {
+function namesToSuggest(bound: BoundField): FieldName[] {
+  const { field, levels, sections, failed } = bound;
   if (!field.names.length) return [];
   const absent = field.type.kind === 'section' && !sections.length && !failed;
   const inner = absent ? field.type.describe().fields : [];
-  return [levels, ...inner.map(({ key }) => [...levels, key])];
+  return [{ bound, levels }, ...inner.map(({ key }) => ({ bound, levels: [...levels, key] }))];
+}
+
+export function fieldSuggestions(fields: readonly BoundField[]): Suggestions<FieldName> {
+  return new (suggest().Suggestions)(fields.flatMap(namesToSuggest), ({ levels }) => levels);
 }
 
 /** Each key that nothing binds, with the field that it is close to as a hint. */
@@ -59,13 +71,11 @@ export function findUnusedKeys(
 ): ConfigIssue[] {
   const unused = unusedKeysOf(layers, findings);
   if (!unused.length) return [];
-  const candidates = fields
-    .flatMap(namesToSuggest)
-    .map((levels) => [flatten(levels.join('')), levels] as const);
+  const suggestions = fieldSuggestions(fields);
 
   return unused.map(({ layer, name, path, origin }, position) => {
     const meant =
-      position < MOST_SUGGESTIONS_TRIED ? suggest().closest(path, candidates) : undefined;
+      position < MOST_SUGGESTIONS_TRIED ? suggestions.closestTo(path)?.levels : undefined;
     const { variables } = layer.traits;
     const spelled = meant && (variables ? variableName(meant, variables) : meant.join('.'));
     const hint = spelled && spelled !== name ? `did you mean ${spelled}?` : undefined;

@@ -1,18 +1,22 @@
-import { describeMatch, type Match, spellingOf, textOf } from '../../layers/match.js';
+import { type Match, textOf } from '../../layers/match.js';
+import { onDemand } from '../../on-demand.js';
 import { Problem } from '../../record/problem.js';
 import type { ScalarType } from '../../schema/description.js';
+import { withLineBreaks } from '../convert/pem.js';
 import { convert, EXPECTED } from '../convert/scalars.js';
 import { refusesEmptyText } from '../validate/rules.js';
 import { isBlank, type Reader, type Reading, type Slot } from './reading.js';
 
-const SERVICE_LINK = /^(tcp|udp|sctp):\/\/\S+:\d+$/;
+const serviceLinks = onDemand<typeof import('../diagnose/service-link.js')>(() =>
+  require('../diagnose/service-link.js'),
+);
 
 export const readScalar: Reader<ScalarType> = (reading, type, slot) => {
   const match = pickScalar(reading, type, slot);
   const node = match && reading.open(match, slot.keys);
   if (!node) return undefined;
   const value = convert(type, node);
-  if (!(value instanceof Problem)) return value;
+  if (!(value instanceof Problem)) return reading.bound.verbatim ? value : withLineBreaks(value);
   const shown = typeof node.value === 'object' ? node.text : textOf(node);
   return reading.bound.fail({ ...value, match, keys: slot.keys, value: shown });
 };
@@ -56,22 +60,12 @@ function setsValue(
     bound.blank = match;
     return false;
   }
-  if (!isServiceLink(reading, type, match)) return true;
-  context.source.warn(
-    `${describeMatch(match)} is a Kubernetes service link, not a port, and is skipped for ` +
-      `${reading.pathAt(keys)}; set enableServiceLinks: false on the pod to be rid of it`,
-  );
-  return false;
+  return !isServiceLink(reading, match, keys);
 }
 
-/** For a service `redis`, Kubernetes sets `REDIS_PORT=tcp://...` beside `REDIS_SERVICE_HOST`. */
-function isServiceLink({ bound }: Reading, type: ScalarType, match: Match): boolean {
+/** Whether Kubernetes put an address where this field looks for a port. It warns if so. */
+export function isServiceLink(reading: Reading, match: Match, keys: readonly string[]): boolean {
   const { value } = match.node;
-  if (!match.layer.traits.variables || typeof value !== 'string' || !SERVICE_LINK.test(value)) {
-    return false;
-  }
-  if (type.kind !== 'number' && !bound.field.rules.some(({ name }) => name === 'isPort'))
-    return false;
-  const host = `${spellingOf(match).replace(/_PORT$/, '')}_SERVICE_HOST`;
-  return Boolean(match.layer.root.children?.some(({ label }) => label === host));
+  const isAddress = typeof value === 'string' && /^(tcp|udp|sctp):/.test(value);
+  return isAddress && serviceLinks().skipServiceLink(reading, match, keys);
 }

@@ -3,15 +3,22 @@ const ASSIGNMENT = /[^\S\n]*(?:export[^\S\n]+)?([\w.-]+)(?:[^\S\n]*=|:(?=\s))[^\
 const NOTHING_MORE = /[^\S\n]*(?:#|\n|$)/y;
 const QUOTES = '"\'`';
 
+/** Where and how a variable is written. */
+interface Assignment {
+  readonly line: number;
+  /** The quote around its value, or `''`. */
+  readonly quote: string;
+}
+
 type Warn = (message: string, line: number) => void;
 
 /**
  * Walks a file as dotenv does, to find the line of each key and the places where dotenv's reading
  * is not what the author meant. Warnings quote nothing: a stray line may be a piece of a secret.
  */
-export function auditDotenv(source: string, report: Warn): Map<string, number> {
+export function auditDotenv(source: string, report: Warn): Map<string, Assignment> {
   const text = source.includes('\r') ? source.replace(/\r\n?/g, '\n') : source;
-  const lines = new Map<string, number>();
+  const assignments = new Map<string, Assignment>();
   let warnings = 0;
   let line = 1;
   const warn = (message: string): void => {
@@ -24,14 +31,15 @@ export function auditDotenv(source: string, report: Warn): Map<string, number> {
     ASSIGNMENT.lastIndex = at;
     const key = ASSIGNMENT.exec(text)?.[1];
     if (key === undefined) {
-      if (!isLineDone(text, at)) warn('is ignored, because it is not NAME=value');
+      if (text.startsWith('```', at)) warn('is ignored, because it is a Markdown fence; remove it');
+      else if (!isLineDone(text, at)) warn('is ignored, because it is not NAME=value');
     } else {
       const start = ASSIGNMENT.lastIndex;
-      const earlier = lines.get(key);
+      const earlier = assignments.get(key)?.line;
       if (earlier) warn(`sets the same variable as line ${earlier}; the later value is used`);
-      lines.set(key, line);
 
       const close = start < end && QUOTES.includes(text[start]) ? closingQuote(text, start) : -1;
+      assignments.set(key, { line, quote: close < 0 ? '' : text[start] });
       const value = text.slice(start, close < 0 ? end : close + 1);
       const fault = close < 0 ? unquotedFault(value, text[start - 1]) : quotedFault(value);
       if (fault) warn(fault);
@@ -42,7 +50,7 @@ export function auditDotenv(source: string, report: Warn): Map<string, number> {
     }
     at = end + 1;
   }
-  return lines;
+  return assignments;
 }
 
 function endOfLine(text: string, from: number): number {

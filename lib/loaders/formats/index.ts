@@ -9,6 +9,7 @@ const toml = onDemand<typeof import('./toml.js')>(() => require('./toml.js'));
 const json = onDemand<typeof import('../../layers/json-tree.js')>(() =>
   require('../../layers/json-tree.js'),
 );
+const causes = onDemand<typeof import('./hidden-causes.js')>(() => require('./hidden-causes.js'));
 
 export type Format = 'dotenv' | 'json' | 'yaml' | 'toml';
 
@@ -34,12 +35,6 @@ const PARSERS: Record<Format, (text: string, options: ParseOptions) => TreeNode>
   toml: (text) => toml().parseToml(text),
 };
 
-const LOOKALIKES = [
-  [/[\u00a0\u202f]/, 'a no-break space; type a plain one'],
-  [/[\u200b\ufeff]/, 'an invisible character; type it again'],
-  [/[\u201c\u201d\u2018\u2019]/, 'typographic quotes; type plain ones'],
-] as const;
-
 export function formatOfPath(path: string): Format {
   return EXTENSIONS[extname(path).toLowerCase()] ?? 'dotenv';
 }
@@ -50,22 +45,13 @@ export function parseDocument(text: string, format: Format, options: ParseOption
   try {
     root = PARSERS[format](text, options);
   } catch (error) {
-    throw error instanceof SourceError ? withLookalikeHint(error, text) : error;
+    throw error instanceof SourceError ? causes().withHiddenCause(error, text, format) : error;
   }
   if (root.isList || root.value != null) {
     const found = root.isList ? 'a list' : 'a single value';
     throw new SourceError(`must hold keys with values, but holds ${found}`, { line: root.line });
   }
   return { key: '', children: root.children ?? [] };
-}
-
-/** A line copied from a web page or a word processor looks right, so the fault needs naming. */
-function withLookalikeHint(error: SourceError, text: string): SourceError {
-  const { line, hint } = error.details;
-  if (!line || hint) return error;
-  const written = text.split('\n', line)[line - 1] ?? '';
-  const found = LOOKALIKES.find(([pattern]) => pattern.test(written));
-  return found ? new SourceError(error.message, { line, hint: `the line has ${found[1]}` }) : error;
 }
 
 function isBlankJson(text: string): boolean {

@@ -48,9 +48,18 @@ export function createContext(options: ConfigModuleOptions, parts: ContextParts)
   return Object.defineProperties(context as object, LAZY_PROPERTIES) as LoaderContext;
 }
 
-function activeProfiles({ profile, env, cwd }: LoaderContext): readonly string[] {
-  const given = profile ?? (env.NODE_ENV?.trim() || profileInDotenv(cwd)?.trim() || 'development');
-  return [given].flat().map((name) => name.trim());
+function activeProfiles({ profile, env, cwd, warn }: LoaderContext): readonly string[] {
+  if (profile != null) return [profile].flat().map((name) => name.trim());
+  const real = env.NODE_ENV?.trim();
+  const name = real || profileInDotenv(cwd)?.trim() || 'development';
+  // Such a name matches no profile, which would switch the production rules off in silence.
+  if (/[\s"'`#$<{=\u200b-\u200f\u2060]/.test(name)) {
+    warn(
+      `NODE_ENV in ${real ? 'the environment' : '.env'} holds quotes, a comment, a placeholder or ` +
+        'other stray text, so it names no profile; set it to the bare name, such as production',
+    );
+  }
+  return [name];
 }
 
 function profileInDotenv(cwd: string): string | undefined {

@@ -1,4 +1,5 @@
 import type { BindContext } from '../../binding/context.js';
+import { dropEchoes } from '../../layers/echoes.js';
 import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
 import { MAX_DEPTH, MAX_SOURCE_BYTES } from '../../layers/limits.js';
 import { scalarsOf } from '../../layers/lookup.js';
@@ -42,7 +43,8 @@ export function expand(
     });
   });
   if (!templates.size) return [];
-  const issues = new Expansion(Scope.of(layers), templates, context).run();
+  const echoes = dropEchoes(layers, firstNew, context.source);
+  const issues = new Expansion(Scope.of(layers), templates, echoes, context).run();
   for (const [node, { rank }] of templates) {
     if (node.value === '' && layers[rank].traits.ignoreEmpty) node.value = undefined;
   }
@@ -58,6 +60,7 @@ class Expansion {
   constructor(
     private readonly scope: Scope,
     private readonly templates: Map<TreeNode, Template>,
+    private readonly echoes: ReadonlySet<string>,
     private readonly context: BindContext,
   ) {}
 
@@ -143,9 +146,10 @@ class Expansion {
       // `N=${N:-5}` means N elsewhere. A later template may be asking for this one in turn.
       found = found.filter((other) => other.rank < rank || !this.templates.has(other.node));
     }
-    const value = Object.hasOwn(this.context.source.env, name)
-      ? this.context.source.env[name]
-      : undefined;
+    const value =
+      Object.hasOwn(this.context.source.env, name) && !this.echoes.has(name)
+        ? this.context.source.env[name]
+        : undefined;
     const variable = value === undefined ? undefined : { key: name, value };
     if (name !== name.toUpperCase()) return found.at(0)?.node ?? variable;
     // `${HOME}` means that variable before it means a file's `home` key.
@@ -153,13 +157,14 @@ class Expansion {
   }
 }
 
-function unsetName(name: string): SourceError {
+function unsetName(name: string, state: string, why?: string): SourceError {
   // In a password such as `x${k9Zq}`, the "name" is a piece of the secret.
   const isShowable = /^[A-Z][A-Z\d_]*$|^[a-z][a-zA-Z_-]*(\.[\w-]+)+$|^[a-z_-]+$/.test(name);
+  const advice = 'set it, give a default with ${NAME:-default}, or write $${ for a literal ${';
   return new SourceError(
-    `refers to ${isShowable ? `\${${name}}` : 'a ${name}'}, which is not set`,
+    `refers to ${isShowable ? `\${${name}}` : 'a ${name}'}, which is ${state}`,
     {
-      hint: 'set it, give a default with ${NAME:-default}, or write $${ for a literal ${',
+      hint: (isShowable && why) || advice,
     },
   );
 }

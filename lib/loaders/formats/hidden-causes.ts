@@ -1,0 +1,32 @@
+import { SourceError } from '../../layers/source-error.js';
+
+const LOOKALIKES = [
+  [/[\u00a0\u202f]/, 'a no-break space; type a plain one'],
+  [/[\u200b\ufeff]/, 'an invisible character; type it again'],
+  [/[\u201c\u201d\u2018\u2019]/, 'typographic quotes; type plain ones'],
+] as const;
+
+/** A parser's error with a hint at a cause that the author cannot see, or would not suspect. */
+export function withHiddenCause(error: SourceError, text: string, format: string): SourceError {
+  const { line } = error.details;
+  const hint = causeInFile(text, format) ?? error.details.hint ?? causeInLine(text, line);
+  return hint ? new SourceError(error.message, { line, hint }) : error;
+}
+
+function causeInFile(text: string, format: string): string | undefined {
+  // Only at an end of the file: a fence inside it may be part of a value.
+  if (/^(```|~~~)/.test(text.trimStart()) || /[\r\n](```|~~~)$/.test(text.trimEnd().slice(-4))) {
+    return 'the file has Markdown fences (```) around it; remove those lines';
+  }
+  if (format === 'toml' && /\r(?!\n)/.test(text)) {
+    return 'its lines end with CR alone, which TOML does not allow; save it with LF or CRLF';
+  }
+  return undefined;
+}
+
+/** A line copied from a web page or a word processor looks right. */
+function causeInLine(text: string, line: number | undefined): string | undefined {
+  const written = (line && text.split('\n', line)[line - 1]) || '';
+  const found = LOOKALIKES.find(([pattern]) => pattern.test(written));
+  return found && `the line has ${found[1]}`;
+}
