@@ -152,6 +152,37 @@ describeWith('kubectl', 'the comparison with kubectl', () => {
     expect(facts).toMatchObject({ container: 'Deployment/prod-api/app', unknownSources: [] });
   });
 
+  it('takes the loose indentation that kubectl takes', async () => {
+    const text = `apiVersion: v1
+kind: Pod
+metadata: { name: a }
+spec:
+  containers:
+  - name: a
+    args: [
+    "a]", it's, # not ] the end
+    'b''s'
+    ]
+    env:
+    - name: FOLDED
+      value: "one \\"
+two"
+    - name: BLOCK
+      value: |
+        [ kept
+        "as is
+    - { name: FLOW,
+    value: 'x
+  y' }`;
+    const sent = JSON.parse(
+      tool('kubectl label --local -f pod.yaml a=b -o json', { 'pod.yaml': text }),
+    );
+    const expected = sent.spec.containers[0].env.map(({ name, value }) => [name, value]);
+    expect(Object.entries((await read('--manifest -', { input: text })).variables)).toEqual(
+      expected,
+    );
+  });
+
   it('refuses exactly the values that kubectl sends as something other than text', async () => {
     const values =
       `yes|y|N|On|oN|off|true|tRUE|0644|089|0o17|0x1F|0X1f|0b11|0b2|1_000|1e3|12e4567|1.10|1:30

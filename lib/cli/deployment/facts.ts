@@ -1,11 +1,9 @@
 import { relative } from 'node:path';
 import type { TreeNode } from '../../layers/layer.js';
 import type { ConfigIssue } from '../../record/issue.js';
+import { isKeyVariable } from '../../secrets/encryption/encryption.js';
 import type { Scrub } from '../../secrets/hide/mask.js';
 import type { DeploymentRehearsal } from './rehearsal/rehearse.js';
-
-/** The library reads these itself. */
-const OWN_VARIABLE = /^(NODE_ENV|CONFIG_ENCRYPTION_KEY|DOTENV_(PRIVATE|PUBLIC)_KEY(_\w+)?)$/;
 
 /** What the check of a deployment rests on, as `--json` prints it. */
 export interface DeploymentFacts {
@@ -57,11 +55,12 @@ function unreadVariablesOf({
   sources,
 }: DeploymentRehearsal): DeploymentFacts['unreadVariables'] {
   const read = new Set([...sources.names].flatMap((name) => name.match(/(?<=\$\{)\w+/g) ?? []));
+  read.add('NODE_ENV');
   const nameOf = ({ label, key }: TreeNode): string => label ?? key;
   for (const { used, known } of new Set(configs.map(({ root }) => root.findings))) {
     for (const node of [...used, ...known]) if (sources.variables.has(node)) read.add(nameOf(node));
   }
   return [...deployment.variables]
-    .filter(([name, { implicit }]) => !implicit && !read.has(name) && !OWN_VARIABLE.test(name))
+    .filter(([name, { implicit }]) => !implicit && !read.has(name) && !isKeyVariable(name))
     .map(([variable, { origin }]) => ({ variable, origin }));
 }

@@ -4,6 +4,7 @@ import { MAX_ALIASED_NODES } from '../../layers/limits.js';
 import { SourceError } from '../../layers/source-error.js';
 import { composeYaml } from '../../loaders/formats/yaml.js';
 import { Item } from './item.js';
+import { reindented } from './reindent.js';
 
 const STANDARD_TAG = 'tag:yaml.org,2002:';
 const HELM_ACTION = /\{\{-?\s*(\$?\.(Values|Release|Chart)\.|(include|template) ")/;
@@ -12,7 +13,7 @@ const TEMPLATE_OUTSIDE_QUOTES = /^[ \t-]*([\w./-]+:[ \t]+)?\{\{/;
 /** The documents of a YAML or JSON file that are not empty. Throws a `SourceError`. */
 export function parseDocuments(text: string, file: string): Item[] {
   try {
-    const { documents, lineAt } = composeYaml(text, 'failsafe');
+    const { documents, lineAt } = compose(text);
     // Helm heads all that it prints with this comment, and a `{{` in there is meant to stay.
     const builder = new ItemBuilder(file, lineAt, /^# Source: /m.test(text));
     return documents.map(({ contents }) => builder.document(contents)).filter((d) => !d.isEmpty);
@@ -20,9 +21,19 @@ export function parseDocuments(text: string, file: string): Item[] {
     const line = error instanceof SourceError ? error.details.line : undefined;
     const lines = line ? text.split('\n', line + 1) : [];
     const near = lines.findIndex(
-      (each, at) => at + 3 >= lines.length && TEMPLATE_OUTSIDE_QUOTES.test(each),
+      (each, at) => at + 3 >= lines.length && TEMPLATE_OUTSIDE_QUOTES.test(each.slice(0, 200)),
     );
     throw near < 0 ? error : unrendered(near + 1);
+  }
+}
+
+function compose(text: string): ReturnType<typeof composeYaml> {
+  try {
+    return composeYaml(text, 'failsafe');
+  } catch (error) {
+    const isSyntax = error instanceof SourceError && error.message.startsWith('is not valid YAML');
+    if (!isSyntax) throw error;
+    return composeYaml(reindented(text), 'failsafe');
   }
 }
 

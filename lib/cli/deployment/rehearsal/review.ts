@@ -4,6 +4,7 @@ import { entriesOf } from '../../../layers/plain-tree.js';
 import { type BoundConfig, fieldsBelow } from '../../../record/bound-field.js';
 import type { ConfigIssue } from '../../../record/issue.js';
 import type { Problem } from '../../../record/problem.js';
+import { isEncrypted } from '../../../secrets/encryption/encryption.js';
 import type { Deployment } from '../deployment.js';
 import type { StandIns } from '../stand-ins.js';
 import { dependenceOf, Tripwires } from './dependence.js';
@@ -11,7 +12,6 @@ import { type Member, membersOf, nameOf, sourcesOfVariable, wholeSectionsOf } fr
 import type { Sources } from './sources.js';
 
 const KEY_VARIABLE = /^(CONFIG_ENCRYPTION_KEY|DOTENV_PRIVATE_KEY(_\w+)?)$/;
-const CIPHERTEXT = /^\s*(ENC\(|encrypted:)/;
 
 /** Takes from the classes' problems those that the platform may yet solve, and keeps them apart. */
 export class Review {
@@ -131,11 +131,9 @@ export class Review {
 }
 
 function isUnopened({ match, value }: Problem): boolean {
-  return (
-    value === undefined &&
-    typeof match?.node.value === 'string' &&
-    CIPHERTEXT.test(match.node.value)
-  );
+  const text = match?.node.value;
+  // No key opens SOPS's ENC[...], so that stays a problem.
+  return value === undefined && isEncrypted(text) && !text.includes('ENC[');
 }
 
 function textsIn(value: unknown, depth = 0): string[] {
