@@ -2,11 +2,17 @@ import { resolve } from 'node:path';
 import { Layer, type LayerTraits } from '../layers/layer.js';
 import { locate } from '../layers/match.js';
 import { fromSource } from '../layers/source-error.js';
+import { onDemand } from '../on-demand.js';
+import { hasDotenvxValues } from '../secrets/encryption/encryption.js';
 import { type Format, formatOfPath, parseDocument } from './formats/index.js';
-import { LoadedLayers, type Loader, type SourceContext, stateOf } from './loader.js';
+import { LoadedLayers, type Loader, type SourceContext, stateOf, trackerOf } from './loader.js';
 import { fillPath, type LocatedPath, locatePath, type PresenceOptions } from './locate-path.js';
-import { readText } from './read-file.js';
+import { inspectPath, readText } from './read-file.js';
 import { type VariableOptions, variableTraits } from './variables.js';
+
+const dotenvx = onDemand<typeof import('../secrets/encryption/dotenvx.js')>(() =>
+  require('../secrets/encryption/dotenvx.js'),
+);
 
 export interface FileLoaderOptions extends PresenceOptions {
   /** For a file that is not Unicode: `'latin1'`, `'shift_jis'` or another WHATWG label. */
@@ -79,7 +85,7 @@ function noteAbsent(template: string, options: PresenceOptions, context: SourceC
 export function readLayer(
   { name, path, stats }: LocatedPath,
   options: DotenvLoaderOptions,
-  context: Pick<SourceContext, 'warn'>,
+  context: Pick<SourceContext, 'warn' | 'env'>,
   format = formatOfPath(path),
 ): Layer {
   const doubtfulLines: number[] = [];
@@ -99,6 +105,13 @@ export function readLayer(
       variables: traits.variables,
     }),
   );
+  if (format === 'dotenv' && hasDotenvxValues(root)) {
+    const readFile = (keysPath: string): string | undefined => {
+      const found = inspectPath(keysPath, trackerOf(context));
+      return found && readText(keysPath, found);
+    };
+    dotenvx().openDotenvxFile(root, path, { env: context.env, readFile });
+  }
   if (traits.ignoreEmpty) root.children = root.children?.filter(({ value }) => value !== '');
   return new Layer(name, root, traits);
 }

@@ -44,11 +44,11 @@ export interface StoreState {
 
 export const STORE_STATE = Symbol('store state');
 
-export function stateOf(context: SourceContext): StoreState | undefined {
+export function stateOf(context: Partial<SourceContext>): StoreState | undefined {
   return (context as { [STORE_STATE]?: StoreState })[STORE_STATE];
 }
 
-export function trackerOf(context: SourceContext): FileTracker | undefined {
+export function trackerOf(context: Partial<SourceContext>): FileTracker | undefined {
   return stateOf(context)?.files;
 }
 

@@ -5,6 +5,7 @@ import { variableName } from '../../layers/names.js';
 import { onDemand } from '../../on-demand.js';
 import type { BoundField } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
+import { isKeyVariable } from '../../secrets/encryption/encryption.js';
 import { MASK } from '../../secrets/hide/mask.js';
 import type { Suggestions } from './suggest.js';
 
@@ -12,8 +13,6 @@ const suggest = onDemand<typeof import('./suggest.js')>(() => require('./suggest
 
 /** A file with more unbound keys than this holds other things than settings. */
 const MOST_SUGGESTIONS_TRIED = 500;
-/** Keys that the library itself reads. */
-const OWN_KEYS = new Set(['NODE_ENV', 'CONFIG_ENCRYPTION_KEY']);
 
 export interface UnusedKey {
   readonly layer: Layer;
@@ -29,7 +28,7 @@ export function unusedKeysOf(layers: readonly Layer[], findings: Findings): Unus
   const unused: UnusedKey[] = [];
   for (const layer of layers) {
     forEachLeaf(layer.root, (node, trail) => {
-      if (used.has(node) || known.has(node) || failed.has(node) || OWN_KEYS.has(node.key)) return;
+      if (used.has(node) || known.has(node) || failed.has(node) || isOwnKey(node)) return;
       if (trail.some(({ isAliased }) => isAliased)) return;
       const name = isStraySecret(node) ? MASK : spellTrail(trail);
       const path = trail.map(({ key }) => key).join('.');
@@ -37,6 +36,11 @@ export function unusedKeysOf(layers: readonly Layer[], findings: Findings): Unus
     });
   }
   return unused;
+}
+
+/** Whether the library itself reads it. */
+function isOwnKey({ key, label = key }: TreeNode): boolean {
+  return key === 'NODE_ENV' || isKeyVariable(key) || isKeyVariable(label);
 }
 
 /** The last line of an unquoted PEM key reads as a variable whose value is the padding. */
