@@ -1,11 +1,12 @@
 import { resolve } from 'node:path';
+import { absentDotenvs } from '../layers/absent-dotenvs.js';
 import { Layer, type LayerTraits } from '../layers/layer.js';
 import { locate } from '../layers/match.js';
 import { fromSource } from '../layers/source-error.js';
 import { onDemand } from '../on-demand.js';
 import { hasDotenvxValues } from '../secrets/encryption/encryption.js';
 import { type Format, formatOfPath, parseDocument } from './formats/index.js';
-import { LoadedLayers, type Loader, type SourceContext, stateOf, trackerOf } from './loader.js';
+import { LoadedLayers, type Loader, type SourceContext, trackerOf } from './loader.js';
 import { fillPath, type LocatedPath, locatePath, type PresenceOptions } from './locate-path.js';
 import { inspectPath, readText } from './read-file.js';
 import { type VariableOptions, variableTraits } from './variables.js';
@@ -78,8 +79,8 @@ export function defaultDotenvLoader(): Loader {
 }
 
 function noteAbsent(template: string, options: PresenceOptions, context: SourceContext): void {
-  const [state, name] = [stateOf(context), fillPath(template, options, context)];
-  if (state && name) (state.absentDotenvs ??= new Set()).add(resolve(context.cwd, name));
+  const name = fillPath(template, options, context);
+  if (name) absentDotenvs(context).add(resolve(context.cwd, name));
 }
 
 export function readLayer(

@@ -36,8 +36,6 @@ export interface StoreState {
   isBackground: boolean;
   /** The inode of each one-value file that had content when it was last read. */
   filled?: Map<string, number>;
-  /** Where optional dotenv files were looked for in vain. */
-  absentDotenvs?: Set<string>;
   /** Set by the command line, which reads a remote store only when it is asked to. */
   aroundRemote?: (name: string, read: () => Promise<LoadedLayers>) => Promise<LoadedLayers>;
 }

@@ -1,4 +1,4 @@
-import { stateOf } from '../../loaders/loader.js';
+import { absentDotenvs } from '../../layers/absent-dotenvs.js';
 import type { BoundConfig, BoundField } from '../../record/bound-field.js';
 import type { ResolveContext } from '../../schema/metadata.js';
 
@@ -8,7 +8,7 @@ export function warnOfAbsentDotenv(
   configs: readonly BoundConfig[],
   source: ResolveContext,
 ): void {
-  const absent = [...(stateOf(source)?.absentDotenvs ?? [])];
+  const absent = [...absentDotenvs(source)];
   const isMissing = fields.some(({ problems }) => problems.some(({ missing }) => missing));
   if (!absent.length || !isMissing) return;
   const hasDotenv = configs.some(({ layers }) =>
