@@ -1,3 +1,4 @@
+export { unmask } from './binding/instances/unmask.js';
 export type { ConfigIssue } from './record/issue.js';
 export { directoryLoader } from './loaders/directory.js';
 export { dotenvLoader, jsonFileLoader, tomlFileLoader, yamlFileLoader } from './loaders/file.js';
@@ -10,6 +11,7 @@ export type { Setting } from './catalog/setting.js';
 export type { ExplainRow } from './report/explain.js';
 export { formatIssues } from './report/format-issues.js';
 export type { Condition } from './schema/conditions.js';
+export type { ConfigReader } from './schema/registry.js';
 export { ConditionHelpers, IsRequiredIf, IsRequiredInEnv } from './schema/conditions.js';
 export {
   ByteSize,
@@ -21,11 +23,13 @@ export {
   Resolve,
   Secret,
   Split,
+  Verbatim,
 } from './schema/field-decorators.js';
 export { Configuration, Profile } from './schema/registry.js';
 export { fromSchema } from './schema/standard-schema.js';
 export { decrypt, encrypt } from './secrets/encryption/encryption.js';
+export { SecretValue } from './secrets/secret-value.js';
 export { ConfigStore } from './store/config-store.js';
-export { checkConfig, loadConfig, loadConfigSync } from './store/load-config.js';
+export { checkConfig, createConfig, loadConfig, loadConfigSync } from './store/load-config.js';
 export type { ConfigLoader, ConfigModuleOptions } from './store/options.js';
-export type { ReloadResult } from './store/session.js';
+export type { ReloadResult } from './store/reload/reloader.js';

@@ -1,21 +1,44 @@
+import { withChoice } from '../layers/choices.js';
 import { splitLevels } from '../layers/names.js';
-import type { ConfigClass } from './config-class.js';
-import { lineageOf } from './metadata.js';
+import { rulesOf } from './class-validator.js';
+import type { ConfigClass, ConfigToken } from './config-class.js';
+import { fieldMetadataOf, lineageOf } from './metadata.js';
 
 // Compilers drop type metadata in silence unless this is loaded before the first class.
 if (!('getMetadata' in Reflect)) require('reflect-metadata');
 
+/** What a condition may ask. Each method answers as the `ConfigStore`'s does. */
+export interface ConfigReader {
+  get<T extends object>(config: ConfigToken<T> | string): T;
+  value<T = unknown>(path: string): T | undefined;
+  value<T>(path: string, fallback: T): T;
+  isActive(config: ConfigToken): boolean;
+}
+
+export type ClassCondition = (config: ConfigReader) => unknown;
+
 export interface ConfigurationOptions {
   /** Deep-freezes the instance. It outranks the module's `freeze` option. */
   readonly freeze?: boolean;
+  /**
+   * While this is false the class is not read or validated, and has no instance.
+   *
+   * @example
+   * when: (config) => config.get(FeaturesConfig).mail
+   */
+  readonly when?: ClassCondition;
 }
 
 interface Registration extends ConfigurationOptions {
   readonly prefix?: string;
 }
 
-const configurations = new Map<ConfigClass, Registration>();
+const configurations = new Map<ConfigToken, Registration>();
+const inOrder: ConfigClass[] = [];
+const byName = new Map<string, Set<ConfigClass>>();
+const replaced = new Set<ConfigClass>();
 const profileClasses = new Map<ConfigClass, readonly string[]>();
+const variants = new Map<ConfigClass, ConfigClass[]>();
 
 /**
  * Makes a class a validated provider whose fields are read from the sources.
@@ -29,7 +52,30 @@ export function Configuration(
   prefix?: string,
   options: ConfigurationOptions = {},
 ): (target: ConfigClass) => void {
-  return (target) => void configurations.set(target, { ...options, prefix });
+  return (target) => {
+    if (options.when !== undefined && typeof options.when !== 'function') {
+      throw new TypeError(
+        `The when option of ${target.name} must be a function, such as (config) => config.get(FeaturesConfig).mail`,
+      );
+    }
+    if (!configurations.has(target)) inOrder.push(target);
+    configurations.set(target, { ...options, prefix });
+    dropEarlierVersion(target);
+  };
+}
+
+/** A hot update runs a file again, and so defines its classes a second time. */
+function dropEarlierVersion(target: ConfigClass): void {
+  const namesakes = byName.get(target.name) ?? new Set<ConfigClass>();
+  byName.set(target.name, namesakes);
+  const earlier =
+    namesakes.size > 0 &&
+    earlierVersion(target, namesakes, (each) => settingsOf(each).prefix.join('.'));
+  if (earlier) {
+    namesakes.delete(earlier);
+    replaced.add(earlier);
+  }
+  namesakes.add(target);
 }
 
 /**
@@ -38,41 +84,76 @@ export function Configuration(
  */
 export function Profile(...profiles: [string, ...string[]]): (target: ConfigClass) => void {
   return (target) => {
-    if (!replacedBy(target)) {
+    const base = baseOf(target);
+    if (!base) {
       throw new TypeError(`@Profile needs ${target.name} to extend the class that it replaces`);
     }
     profileClasses.set(target, profiles);
+    const others = variantsOf(base);
+    const namesakes = others.filter(({ name }) => name === target.name);
+    const earlier =
+      namesakes.length > 0 &&
+      earlierVersion(target, namesakes, (each) => String(profileClasses.get(each)));
+    variants.set(base, [...others.filter((each) => each !== earlier && each !== target), target]);
   };
 }
 
-/** Every `@Configuration` class imported so far. */
-export function registeredClasses(): ConfigClass[] {
-  return [...configurations.keys()].filter((target) => !profileClasses.has(target));
+/**
+ * Every `@Configuration` class imported so far.
+ *
+ * @param since an earlier `registrationCount()`, to get only those imported after it
+ */
+export function registeredClasses(since = 0): ConfigClass[] {
+  return inOrder.slice(since).filter(isRegistered);
+}
+
+export function registrationCount(): number {
+  return inOrder.length;
+}
+
+export function isRegistered(target: ConfigClass): boolean {
+  return configurations.has(target) && !profileClasses.has(target) && !replaced.has(target);
+}
+
+/** The `@Configuration` classes that a hot update has defined anew. */
+export function replacedClasses(): ConfigClass[] {
+  return [...replaced];
 }
 
 /** What `@Configuration` says of a class, or of its nearest ancestor that says so. */
-export function settingsOf(target: ConfigClass): { prefix: string[]; freeze?: boolean } {
-  let prefix: string | undefined;
-  let freeze: boolean | undefined;
+export function settingsOf(target: ConfigToken): { prefix: string[] } & ConfigurationOptions {
+  let { prefix, freeze, when }: Registration = {};
   for (const ancestor of lineageOf(target)) {
-    prefix = configurations.get(ancestor)?.prefix ?? prefix;
-    freeze = configurations.get(ancestor)?.freeze ?? freeze;
+    const own = configurations.get(ancestor);
+    prefix = own?.prefix ?? prefix;
+    freeze = own?.freeze ?? freeze;
+    when = own?.when ?? when;
   }
-  return { prefix: splitLevels(prefix ?? ''), freeze };
+  return { prefix: splitLevels(prefix ?? ''), freeze, when };
+}
+
+/** The `when` of a conditional class, which a subclass inherits. */
+export function conditionOf(target: ConfigToken): ClassCondition | undefined {
+  return settingsOf(target).when;
 }
 
 /** The class whose token a `@Profile` class serves; any other class serves its own. */
 export function tokenOf(target: ConfigClass): ConfigClass {
-  return (profileClasses.has(target) && replacedBy(target)) || target;
+  return (profileClasses.has(target) && baseOf(target)) || target;
 }
 
-function replacedBy(target: ConfigClass): ConfigClass | undefined {
+function baseOf(target: ConfigClass): ConfigClass | undefined {
   return lineageOf(target).findLast((each) => each !== target && !profileClasses.has(each));
 }
 
+/** Every profile that a `@Profile` class names. */
+export function profileNames(): string[] {
+  return [...new Set([...profileClasses.values()].flat())];
+}
+
 /** The `@Profile` classes that can stand in for a class. */
-export function variantsOf(target: ConfigClass): ConfigClass[] {
-  return [...profileClasses.keys()].filter((variant) => replacedBy(variant) === target);
+export function variantsOf(target: ConfigClass): readonly ConfigClass[] {
+  return variants.get(target) ?? [];
 }
 
 /**
@@ -83,11 +164,63 @@ export function activeVariants(
   target: ConfigClass,
   context: { readonly profiles: readonly string[] },
 ): ConfigClass[] {
-  const variants = variantsOf(target);
-  for (const profile of variants.length ? context.profiles.toReversed() : []) {
-    const active = variants.filter((variant) => profileClasses.get(variant)?.includes(profile));
+  const all = variantsOf(target);
+  for (const profile of all.length ? context.profiles.toReversed() : []) {
+    const active = withChoice(all, profile, (variant) => profileClasses.get(variant));
     const leaves = active.filter((a) => !active.some((b) => b.prototype instanceof a));
     if (leaves.length) return leaves;
   }
   return [target];
+}
+
+/** A frame of webpack's runtime while it applies an update, or of the update's own file. */
+const HOT_FRAME = /\b(?:internalApply|hotApply)\b|\.hot-update\.[cm]?js\b/;
+
+/** The classes that the update under way has defined. They cannot replace each other. */
+const justDefined = new Set<ConfigClass>();
+
+/**
+ * The class that `target` is a new version of, if webpack is applying a hot update. Nothing tells
+ * which file a bundled class came from, so it is the namesake that resembles it most.
+ *
+ * @param roleOf what a class is registered as: its prefix, or its profiles
+ */
+function earlierVersion(
+  target: ConfigClass,
+  namesakes: Iterable<ConfigClass>,
+  roleOf: (each: ConfigClass) => string,
+): ConfigClass | undefined {
+  if (!HOT_FRAME.test(wholeStack())) return undefined;
+  if (!justDefined.size) queueMicrotask(() => justDefined.clear());
+  justDefined.add(target);
+
+  const keys = decoratedKeys(target);
+  let best: { version?: ConfigClass; likeness: number } = { likeness: 0 };
+  for (const version of namesakes) {
+    if (justDefined.has(version)) continue;
+    const theirs = decoratedKeys(version);
+    const shared = [...theirs].filter((key) => keys.has(key)).length;
+    const overlap = shared / Math.max(keys.size, theirs.size, 1);
+    // Under another prefix, only the very same fields show that it is the same class.
+    const likeness = roleOf(version) === roleOf(target) ? 2 + overlap : Math.floor(overlap);
+    if (likeness > best.likeness) best = { version, likeness };
+  }
+  return best.version;
+}
+
+/** Read from the metadata, because no constructor may run at import time. */
+function decoratedKeys(target: ConfigClass): Set<string> {
+  const lineage = lineageOf(target);
+  return new Set([...rulesOf(lineage).keys(), ...fieldMetadataOf(lineage).keys()]);
+}
+
+function wholeStack(): string {
+  const { stackTraceLimit, prepareStackTrace } = Error;
+  // A source map hook would be slow here, and would hide the names of webpack's files.
+  Object.assign(Error, { stackTraceLimit: Infinity, prepareStackTrace: undefined });
+  try {
+    return String(new Error().stack);
+  } finally {
+    Object.assign(Error, { stackTraceLimit, prepareStackTrace });
+  }
 }

@@ -1,58 +1,86 @@
 import { onDemand } from '../on-demand.js';
 import type { ExplainRow } from '../report/explain.js';
 import type { ConfigToken } from '../schema/config-class.js';
-import { type BoundInstance, findInstance, notBoundError } from './instances.js';
-import type { ReloadResult, Session } from './session.js';
+import type { ConfigReader } from '../schema/registry.js';
+import type { BoundInstance } from './instances.js';
+import type { ReloadResult } from './reload/reloader.js';
+import type { Session } from './session.js';
 
 const report = onDemand<typeof import('../report/index.js')>(() => require('../report/index.js'));
-const values = onDemand<typeof import('./find-value.js')>(() => require('./find-value.js'));
+const reads = onDemand<typeof import('./early/reads.js')>(() => require('./early/reads.js'));
 
 /** Is called after a reload changed an instance. `next` is the instance that is injected. */
 export type ChangeListener<T> = (next: T, previous: T, changedPaths: string[]) => unknown;
 
-export function instancesOf(session: Session): BoundInstance[] {
-  return session.entries.map(({ binding, bound }) => ({
-    binding,
-    instance: bound.root.value as object,
-  }));
+const sessions = new WeakMap<ConfigStore, Session>();
+
+/** @internal */
+export function sessionOf(store: ConfigStore): Session {
+  const session = sessions.get(store);
+  if (session) return session;
+  throw new TypeError(
+    'Expected a ConfigStore from createConfig() or loadConfig(); is an import circular?',
+  );
 }
 
-/** The loaded configuration of one app. Inject it, or get it from `loadConfig`. */
-export class ConfigStore {
+/** @internal */
+export function instancesOf(_session: Session): BoundInstance[] {
+  return [];
+}
+
+/** The configuration of one app. Inject it, or get it from `createConfig` or `loadConfig`. */
+export class ConfigStore implements ConfigReader {
   readonly #session: Session;
-  readonly #instances: () => BoundInstance[];
 
   /** @internal */
-  constructor(session: Session, instances = (): BoundInstance[] => instancesOf(session)) {
+  constructor(session: Session, replacements?: () => BoundInstance[]) {
     if (!session) throw new TypeError('Inject the ConfigStore, or get one from loadConfig()');
-    this.#session = session;
-    this.#instances = instances;
-  }
-
-  /** The instance of a class, or the one that `forFeature` gave this name. Throws if there is none. */
-  get<T extends object>(config: ConfigToken<T> | string): T {
-    const found = findInstance(this.#instances(), config);
-    if (!found) throw notBoundError(config, this.#instances());
-    return found.instance as T;
+    sessions.set(this, (this.#session = session));
+    if (replacements) session.replaceWith(replacements);
   }
 
   /**
-   * The value at a path such as `server.port`: a class's, converted and validated, or else the
-   * sources' as it was loaded.
+   * The instance of a class, or the one that `forFeature` gave this name. Throws if there is none.
+   * A store from `createConfig` reads the sources and binds the class now, if it has not yet.
+   */
+  get<T extends object>(config: ConfigToken<T> | string): T {
+    const { classes } = this.#session.loads;
+    if (classes.reader) return classes.reader.get(config);
+    const found = classes.direct(config);
+    return (found ? found.instance : reads().readInstance(this.#session, config)) as T;
+  }
+
+  /**
+   * The value at a path such as `server.port`, or under a variable's name: a class's field or getter,
+   * converted and validated, or else the sources' value as it was loaded.
    */
   value<T = unknown>(path: string): T | undefined;
   value<T>(path: string, fallback: T): T;
   value(path: string, fallback?: unknown): unknown {
-    for (const each of this.#instances()) {
-      const found = values().boundValueAt(each, path);
-      if (found) return found.value ?? fallback;
-    }
-    return this.#session.rawValue(path) ?? fallback;
+    const { reader } = this.#session.loads.classes;
+    return (reader ? reader.value(path) : reads().readValue(this.#session, path)) ?? fallback;
+  }
+
+  /** `false` for a class whose `when` condition is false. It does not validate the class. */
+  isActive(config: ConfigToken): boolean {
+    const { reader } = this.#session.loads.classes;
+    return reader ? reader.isActive(config) : reads().readActivity(this.#session, config);
+  }
+
+  /**
+   * For a store from `createConfig`: reads the sources and binds every class imported so far, waiting
+   * for whatever is asynchronous. Any other store has loaded already.
+   */
+  async load(): Promise<this> {
+    if (this.#session.loads.isLazy) await reads().loadImported(this.#session);
+    return this;
   }
 
   /** A row for each field: its value, its origin, and what it overrode. Secrets are masked. */
   explain(): ExplainRow[] {
-    return this.#session.entries.flatMap(({ bound }) => report().explainConfig(bound));
+    const { isLazy, classes } = this.#session.loads;
+    if (isLazy) reads().bindImported(this.#session);
+    return classes.entries.flatMap(({ bound }) => report().explainConfig(bound));
   }
 
   /**
@@ -60,7 +88,7 @@ export class ConfigStore {
    * If not, nothing changes and it rejects with the `ConfigError`.
    */
   reload(): Promise<ReloadResult> {
-    return this.#session.reload();
+    return this.#session.reloader.reload();
   }
 
   /** Calls `listener` after each reload that changes the class. Returns the unsubscribe function. */
@@ -69,8 +97,8 @@ export class ConfigStore {
     listener: ChangeListener<T>,
   ): () => void {
     const watched = this.get(config);
-    return this.#session.listen(({ instance, previous, paths }) =>
-      instance === watched ? listener(watched, previous as T, [...paths]) : undefined,
+    return this.#session.reloader.listeners.add(watched, ({ previous, paths }) =>
+      listener(watched, previous as T, [...paths]),
     );
   }
 

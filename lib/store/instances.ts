@@ -3,7 +3,7 @@ import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
 import { describeClass } from '../schema/describe-class.js';
 import type { ClassDescription } from '../schema/description.js';
 import { uniqueNestedClasses } from '../schema/nested-classes.js';
-import { registeredClasses } from '../schema/registry.js';
+import { isRegistered } from '../schema/registry.js';
 import type { Binding } from './load/plan.js';
 
 export interface BoundInstance {
@@ -11,22 +11,50 @@ export interface BoundInstance {
   readonly instance: object;
 }
 
-/** The instance for a class or a `forFeature` name. It is `undefined` for an absent section. */
-export function findInstance(
-  all: readonly BoundInstance[],
-  token: ConfigToken | string,
-): { instance: object | undefined } | undefined {
-  if (typeof token === 'string') return all.find(({ binding }) => binding.name === token);
-  const unnamed = all.filter(({ binding }) => binding.name === undefined);
-  const direct =
-    unnamed.find(({ binding }) => binding.config === token) ??
-    unnamed.find(({ instance }) => instance.constructor === token);
-  if (direct) return direct;
-  const owner = uniqueNestedClasses(unnamed.map(({ binding }) => binding.config)).get(
-    token as ConfigClass,
-  );
-  const outer = unnamed.find(({ binding }) => binding.config === owner);
-  return outer && { instance: nestedInstance(outer.instance, outer.binding.config, token) };
+/** An instance, with the binding that it is a part of. */
+export interface Found {
+  readonly binding: Binding;
+  readonly instance: object | undefined;
+}
+
+/** Finds instances by class or by `forFeature` name. Of several, the first one added wins. */
+export class InstanceIndex {
+  readonly all: BoundInstance[] = [];
+  readonly #byToken = new Map<unknown, BoundInstance>();
+  /** By the class of the instance, which differs from the token for a `@Profile` class. */
+  readonly #byConstructor = new Map<unknown, BoundInstance>();
+  #owners?: Map<ConfigClass, ConfigClass>;
+
+  constructor(instances: readonly BoundInstance[] = []) {
+    for (const each of instances) this.add(each);
+  }
+
+  add(each: BoundInstance): void {
+    const { name, config } = each.binding;
+    this.all.push(each);
+    this.#owners = undefined;
+    if (!this.#byToken.has(name ?? config)) this.#byToken.set(name ?? config, each);
+    const built = each.instance?.constructor;
+    if (name === undefined && !this.#byConstructor.has(built)) this.#byConstructor.set(built, each);
+  }
+
+  /** The instance of a class that is bound in its own right, or of a name. */
+  direct(token: ConfigToken | string): BoundInstance | undefined {
+    return this.#byToken.get(token) ?? this.#byConstructor.get(token);
+  }
+
+  /** Also finds a class that is nested once. Its instance is `undefined` for an absent section. */
+  find(token: ConfigToken | string): Found | undefined {
+    const direct = this.direct(token);
+    if (direct || typeof token === 'string') return direct;
+    this.#owners ??= uniqueNestedClasses(
+      this.all.flatMap(({ binding }) => (binding.name === undefined ? [binding.config] : [])),
+    );
+    const outer = this.#byToken.get(this.#owners.get(token as ConfigClass));
+    if (!outer) return undefined;
+    const { binding, instance } = outer;
+    return { binding, instance: nestedInstance(instance, binding.config, token) };
+  }
 }
 
 /** The one section of class `token` inside an instance of `owner`. */
@@ -62,10 +90,17 @@ export function notBoundError(token: ConfigToken | string, all: readonly BoundIn
       `${token.name} is bound only under a name; ask for ${names.join(' or ')} with @InjectConfig(name) or store.get(name)`,
     );
   }
-  const cause = registeredClasses().includes(token as ConfigClass)
+  const cause = isRegistered(token as ConfigClass)
     ? 'autoload is off, or its file was imported after the load'
     : 'it has no @Configuration()';
   return new Error(
     `${token?.name} is not bound: ${cause}. List it in the providers option, or import ConfigModule.forFeature([${token?.name}])`,
+  );
+}
+
+export function inactiveError({ name }: ConfigToken): Error {
+  return new Error(
+    `${name} is not active: the when condition of its @Configuration is false. Ask isActive(${name}) ` +
+      'first, inject it with @Optional(), or import the module that needs it with ConfigModule.when',
   );
 }

@@ -4,8 +4,9 @@ import type { ConfigIssue } from '../record/issue.js';
 import { ConfigError } from '../report/config-error.js';
 import { ConfigStore } from './config-store.js';
 import { planBindings } from './load/plan.js';
-import { runAsync, runStart, runStartSync } from './load/run-steps.js';
+import { runAsync, runStart, runSync, startSync } from './load/run-steps.js';
 import type { ConfigModuleOptions } from './options.js';
+import { announce } from './registrations.js';
 import { Session } from './session.js';
 
 const discover = onDemand<typeof import('./load/discover.js')>(() => require('./load/discover.js'));
@@ -38,13 +39,26 @@ export async function loadConfig(options: ConfigModuleOptions = {}): Promise<Con
 
 /** Like `loadConfig`, at once. It throws, naming the part, if it meets anything asynchronous. */
 export function loadConfigSync(options: ConfigModuleOptions = {}): ConfigStore {
-  return toStore(runStartSync(openSession(options), options));
+  const hint = 'use await loadConfig() in place of loadConfigSync()';
+  return toStore(startSync(() => runSync(openSession(options), hint), options));
+}
+
+/**
+ * A store that has read nothing yet. Its first `get` reads the sources, so it serves at import time.
+ * `ConfigModule.register(store)` hands it to the app.
+ *
+ * @example
+ * export const config = createConfig({ loaders: ['.env', processEnvLoader()] });
+ */
+export function createConfig(options: ConfigModuleOptions = {}): ConfigStore {
+  announce({ call: 'createConfig', options });
+  return new ConfigStore(new Session(options, undefined, true));
 }
 
 /** Loads like `loadConfig`, and returns the issues in place of throwing them. */
 export async function checkConfig(options: ConfigModuleOptions = {}): Promise<ConfigIssue[]> {
   try {
-    await (await runAsync(openSession(options))).close();
+    await (await runAsync(openSession({ ...options, populateEnv: false }))).close();
     return [];
   } catch (error) {
     if (error instanceof ConfigError) return [...error.issues];

@@ -1,212 +1,171 @@
 import type { Steps } from '../binding/steps.js';
-import type { StoreState } from '../loaders/loader.js';
-import { defaultLoaders } from '../loaders/run-loader.js';
 import { onDemand } from '../on-demand.js';
 import { ConfigError } from '../report/config-error.js';
-import type { ConfigClass } from '../schema/config-class.js';
+import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
 import { settingsOf } from '../schema/registry.js';
-import { describeThrown, type Scrub } from '../secrets/hide/mask.js';
-import { createContext } from './load/context.js';
-import { type Entry, LoadPass, type PassPlan } from './load/pass.js';
-import { type Binding, isSameBinding } from './load/plan.js';
-import { LoadQueue } from './load/queue.js';
-import { runAsync } from './load/run-steps.js';
+import type { Entry } from './bound-classes.js';
+import type { BoundInstance } from './instances.js';
+import { Loads, type Request } from './load/loads.js';
+import type { Question } from './load/pass-plan.js';
+import type { LoadPass } from './load/pass.js';
+import { type Binding, identityOf } from './load/plan.js';
+import type { LoadQueue } from './load/queue.js';
 import { type Source, toSources } from './load/sources.js';
-import { Warnings } from './load/warnings.js';
+import type { Logger } from './load/warnings.js';
 import type { ConfigModuleOptions, LoaderContext } from './options.js';
-import type { Listener } from './reload/publish.js';
-import type { ReloadFailure, Watching } from './reload/watching.js';
+import type { Reloader } from './reload/reloader.js';
 
-const report = onDemand<typeof import('../report/index.js')>(() => require('../report/index.js'));
-const watching = onDemand<typeof import('./reload/watching.js')>(() =>
-  require('./reload/watching.js'),
+const reloader = onDemand<typeof import('./reload/reloader.js')>(() =>
+  require('./reload/reloader.js'),
 );
-const publish = onDemand<typeof import('./reload/publish.js')>(() =>
-  require('./reload/publish.js'),
-);
-const values = onDemand<typeof import('./find-value.js')>(() => require('./find-value.js'));
 const freeze = onDemand<typeof import('../binding/instances/freeze.js')>(() =>
   require('../binding/instances/freeze.js'),
 );
 
-export interface ReloadResult {
-  /** The paths whose values changed, such as `database.port`. */
-  readonly changed: string[];
-}
-
-type Trigger = NonNullable<PassPlan['reload']>;
-
 /** The configuration state of one app: its sources, its instances, and what changes them. */
 export class Session {
-  readonly queue = new LoadQueue();
-  // The rest is private, so that printing a session or a store shows no source.
-  readonly #context: LoaderContext;
-  readonly #warnings: Warnings;
-  readonly #state: StoreState = { files: new Map(), isBackground: false };
-  readonly #rootSources: Source[];
-  #entries: Entry[] = [];
-  readonly #reserved: Binding[] = [];
-  readonly #listeners = new Set<Listener>();
-  #lastGood?: LoadPass;
-  #scrubs: Scrub[] = [];
-  #abort?: AbortController;
-  #watching?: Watching;
-  #isClosed = false;
+  // Private, so that printing a session shows no source.
+  readonly #loads: Loads;
+  readonly #unwatched: Source[];
+  #reloader?: Reloader;
+  #isClaimed = false;
 
-  constructor(options: ConfigModuleOptions, logger?: ConfigModuleOptions['logger']) {
-    this.#warnings = new Warnings(options, logger);
-    this.#rootSources = toSources(options.loaders ?? defaultLoaders());
-    this.#context = createContext(options, {
-      warn: (message) => this.#warnings.warn(String(message), this.#scrub),
-      signal: () => this.#controller().signal,
-      state: this.#state,
-    });
+  /** @param isLazy it is `createConfig`'s, and binds a class when that is first asked for */
+  constructor(options: ConfigModuleOptions, logger?: Logger, isLazy = false) {
+    this.#loads = new Loads(options, logger, isLazy);
+    this.#unwatched = [...this.#loads.rootSources];
   }
 
-  get entries(): readonly Entry[] {
-    return this.#entries;
+  get loads(): Loads {
+    return this.#loads;
+  }
+
+  get options(): ConfigModuleOptions {
+    return this.#loads.options;
+  }
+
+  get context(): LoaderContext {
+    return this.#loads.context;
+  }
+
+  get lastGood(): LoadPass | undefined {
+    return this.#loads.lastGood;
+  }
+
+  get queue(): LoadQueue {
+    return this.#loads.queue;
+  }
+
+  get reloader(): Reloader {
+    return (this.#reloader ??= new (reloader().Reloader)(this.#loads));
+  }
+
+  /** What the latest `add`, good or not, left out because a condition is false. */
+  get inactive(): readonly Binding[] {
+    return this.#loads.latest?.conditions?.inactive ?? [];
+  }
+
+  /** What the latest `add` left out because a condition read a value that has failed or is unknown. */
+  get undecided(): readonly Binding[] {
+    return this.#loads.latest?.conditions?.undecided ?? [];
   }
 
   find(binding: Binding): Entry | undefined {
-    return this.#entries.find((entry) => isSameBinding(entry.binding, binding));
+    return this.#loads.classes.entryOf(binding);
   }
 
-  /** Drops every class but these, as when an app takes over a preload. */
+  isInactive(config: ConfigToken): boolean {
+    return this.#loads.classes.decisions.get(config) === false;
+  }
+
+  /** Gives the session to an app. Only the first to ask gets it; a later one loads afresh. */
+  claim(logger: Logger): boolean {
+    if (this.#isClaimed || this.#loads.isClosed) return false;
+    this.#loads.warnings.fallback = logger;
+    return (this.#isClaimed = true);
+  }
+
+  /** Puts a test's replacements in front of the bound instances. */
+  replaceWith(replacements: () => BoundInstance[]): void {
+    this.#loads.classes.replacements = replacements;
+  }
+
+  /**
+   * Drops every class but these, as when an app takes over a preload. A claimed store has handed
+   * its instances out, so it drops only a class that the app binds in another way.
+   */
   keepOnly(bindings: readonly Binding[]): void {
-    this.#entries = this.#entries.filter((entry) =>
-      bindings.some((each) => isSameBinding(each, entry.binding)),
+    const wanted = new Set(bindings.map(identityOf));
+    const tokens = new Set(bindings.map(({ name, config }) => name ?? config));
+    this.#loads.classes.keep(
+      (each) => wanted.has(identityOf(each)) || (this.#isClaimed && !tokens.has(each.config)),
     );
+  }
+
+  /** Gives a warning with those of the next `add`, so that `failOnWarnings` counts it. */
+  warnAtLoad(message: string): void {
+    this.#loads.warnings.pending.add(message);
   }
 
   /** Notes classes that own keys in the sources and are not bound at the start. */
   reserve(bindings: readonly Binding[]): void {
-    this.#reserved.push(...bindings);
+    for (const binding of bindings) this.#loads.reserve(binding);
   }
 
-  /** Binds more classes, all or none. The first call also reads the root's sources. */
+  /** Binds more classes, all or none, but no inactive one. The first call also reads the sources. */
   *add(bindings: readonly Binding[], values?: object): Steps<void> {
-    const entries = bindings
-      .filter((binding) => !this.find(binding))
-      .map((binding) => ({ binding, sources: toSources(binding.loaders), values }));
-    if (this.#lastGood && !entries.length) return;
-    try {
-      const pass = yield* this.#attempt(entries);
-      if (pass.issues.length) throw new ConfigError(pass.issues);
-      this.#commit(pass);
-      this.#scrubs.push(pass.scrub);
-      entries.forEach((entry, at) => this.#admit({ ...entry, bound: pass.configs[at] }));
-    } finally {
-      if (!this.#lastGood) this.#abort?.abort();
-    }
+    const { lastGood, rootSources, warnings } = this.#loads;
+    const entries = this.#plan(bindings, values);
+    const isSettled = lastGood && rootSources.every(({ isChecked }) => isChecked);
+    if (entries.length || !isSettled || warnings.pending.size) yield* this.#load({ entries });
   }
 
-  async reload(): Promise<ReloadResult> {
-    // It may wait behind a watcher's reload, whose sockets do not keep the process alive.
-    const keepAlive = this.#watching && setInterval(() => undefined, 60_000);
-    const outcome = await this.#requestReload('call').finally(() => clearInterval(keepAlive));
-    if (outcome instanceof LoadPass) throw new ConfigError(outcome.issues);
-    return outcome;
-  }
-
-  rawValue(path: string): unknown {
-    const pass = this.#lastGood;
-    return pass && values().rawValueAt(pass.rootScope, path, pass.bindContext);
-  }
-
-  /** Returns the function that removes the listener. */
-  listen(listener: Listener): () => void {
-    this.#listeners.add(listener);
-    return () => void this.#listeners.delete(listener);
+  /** Like `add`, while more classes may yet be imported. Gives the answer to the question. */
+  *addEarly(bindings: readonly Binding[], question?: Question): Steps<unknown> {
+    const pass = yield* this.#load({ entries: this.#plan(bindings), isPartial: true, question });
+    return pass.conditions?.answer;
   }
 
   startWatching(): void {
-    if (!this.#context.watch || this.#isClosed) return;
-    const reload = (): Promise<ReloadFailure | undefined> => this.#reloadForWatcher();
-    this.#watching ??= new (watching().Watching)(this.#context, this.#state.files, reload, (text) =>
-      this.#warnings.report(text),
-    );
-    this.#watching.cover([
-      ...this.#rootSources,
-      ...this.#entries.flatMap(({ sources }) => sources),
-    ]);
+    if (this.options.watch && !this.#loads.isClosed) this.reloader.watch(this.#unwatched.splice(0));
   }
 
   async close(): Promise<void> {
-    this.#isClosed = true;
-    this.#listeners.clear();
-    const stopped = this.#watching?.stop();
-    this.#abort?.abort();
+    this.#loads.isClosed = true;
+    // One test's replacements must not answer the next test's reads of a shared store.
+    if (this.#isClaimed) this.replaceWith(() => []);
+    const stopped = this.#reloader?.stop();
+    this.#loads.abort();
     await stopped;
   }
 
-  #controller(): AbortController {
-    this.#abort ??= new AbortController();
-    if (this.#isClosed) this.#abort.abort();
-    return this.#abort;
+  #plan(bindings: readonly Binding[], values?: object): Request['entries'] {
+    return bindings
+      .filter((binding) => !this.find(binding))
+      .map((binding) => ({ binding, sources: toSources(binding.loaders), values }));
   }
 
-  readonly #scrub: Scrub = (text) =>
-    this.#scrubs.reduce((rest, scrub) => scrub(rest), report().maskCredentials(text));
-
-  *#attempt(entries: PassPlan['entries'], reload?: Trigger): Steps<LoadPass> {
-    const [context, rootSources, reserved] = [this.#context, this.#rootSources, this.#reserved];
-    const findings = reload ? undefined : this.#lastGood?.findings;
-    const pass = new LoadPass({ context, rootSources, entries, reserved, findings, reload });
-    this.#state.isBackground = reload === 'watcher';
-    this.#warnings.hold();
+  *#load(request: Request): Steps<LoadPass> {
+    const loads = this.#loads;
     try {
-      yield* pass.run();
+      const pass = yield* loads.attempt(request);
+      if (pass.issues.length) throw new ConfigError(pass.issues);
+      loads.commit(pass);
+      pass.conditions?.commit();
+      this.reserve(pass.conditions?.inactive ?? []);
+      // An early `get` may have bound one of the classes while this pass waited.
+      for (const entry of pass.entries) if (!this.find(entry.binding)) this.#admit(entry);
+      return pass;
     } finally {
-      const isWhole = reload !== undefined && !pass.issues.length;
-      this.#warnings.release((text) => pass.scrub(this.#scrub(text)), isWhole);
+      if (!loads.lastGood) loads.abort();
     }
-    return pass;
-  }
-
-  #commit(pass: LoadPass): void {
-    pass.commit();
-    this.#lastGood = pass;
   }
 
   #admit(entry: Entry): void {
     const instance = entry.bound.root.value as object;
-    if (settingsOf(instance.constructor as ConfigClass).freeze ?? this.#context.freeze)
+    if (settingsOf(instance.constructor as ConfigClass).freeze ?? this.options.freeze)
       freeze().deepFreeze(instance);
-    this.#entries.push(entry);
-  }
-
-  #requestReload(trigger: Trigger): Promise<ReloadResult | LoadPass> {
-    return this.queue.share(trigger, () => runAsync(this.#reloadNow(trigger)));
-  }
-
-  async #reloadForWatcher(): Promise<ReloadFailure | undefined> {
-    try {
-      const outcome = await this.#requestReload('watcher');
-      if (!(outcome instanceof LoadPass)) return undefined;
-      return {
-        report: new ConfigError(outcome.issues).message,
-        shouldRetry: outcome.hasSourceFailure,
-      };
-    } catch (error) {
-      return { report: this.#scrub(describeThrown(error)), shouldRetry: false };
-    }
-  }
-
-  /** Gives the pass itself if it failed. */
-  *#reloadNow(trigger: Trigger): Steps<ReloadResult | LoadPass> {
-    this.#refuseIfClosed();
-    const pass = yield* this.#attempt(this.#entries, trigger);
-    this.#refuseIfClosed();
-    if (pass.issues.length) return pass;
-
-    this.#commit(pass);
-    // A frozen instance keeps the secrets of the first load, so its scrub stays too.
-    this.#scrubs = [this.#scrubs[0], pass.scrub];
-    const { warn } = this.#context;
-    return { changed: publish().publishReload(this.#entries, pass.configs, this.#listeners, warn) };
-  }
-
-  #refuseIfClosed(): void {
-    if (this.#isClosed) throw new Error('The ConfigStore is closed, and cannot reload');
+    this.#loads.classes.add(entry);
+    this.#unwatched.push(...entry.sources);
   }
 }

@@ -1,6 +1,5 @@
 import { completeClasses, readClass } from '../../binding/bind.js';
 import type { BindContext } from '../../binding/context.js';
-import { findUnusedKeys } from '../../binding/diagnose/unused-keys.js';
 import { valuesLayer } from '../../binding/read/values-layer.js';
 import type { Steps } from '../../binding/steps.js';
 import { Findings } from '../../layers/findings.js';
@@ -9,89 +8,99 @@ import { Scope } from '../../layers/scope.js';
 import { onDemand } from '../../on-demand.js';
 import type { BoundConfig, BoundField } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
-import { KEY_VARIABLE } from '../../secrets/encryption/encryption.js';
+import { conditionOf } from '../../schema/registry.js';
+import { KnownSecrets } from '../../secrets/hide/known-secrets.js';
 import type { Scrub } from '../../secrets/hide/mask.js';
-import type { LoaderContext } from '../options.js';
+import type { Entry, PlannedEntry } from '../bound-classes.js';
+import type { Conditions } from '../conditions/conditions.js';
 import { rehearsal } from '../rehearsal.js';
+import { checkKeys } from './check-keys.js';
 import { createBindContext } from './keys-and-files.js';
-import { type Binding, labelOf, prefixOf } from './plan.js';
+import type { PassPlan } from './pass-plan.js';
+import { labelOf, prefixOf } from './plan.js';
 import { reserveKeys } from './reserve-keys.js';
-import { type Fetched, fetchSources, type Source } from './sources.js';
+import { Fetched, fetchSources, type Source } from './sources.js';
 
+const conditions = onDemand<typeof import('../conditions/conditions.js')>(() =>
+  require('../conditions/conditions.js'),
+);
 const expansion = onDemand<typeof import('./expansion.js')>(() => require('./expansion.js'));
 const report = onDemand<typeof import('../../report/index.js')>(() =>
   require('../../report/index.js'),
 );
+const stacked = onDemand<typeof import('./stacked-scope.js')>(() => require('./stacked-scope.js'));
 const vanished = onDemand<typeof import('../reload/vanished.js')>(() =>
   require('../reload/vanished.js'),
 );
 
-/** A binding in one store. */
-export interface Entry {
-  readonly binding: Binding;
-  readonly sources: readonly Source[];
-  /** What `forFeatureAsync`'s factory returned. */
-  readonly values?: object;
-  /** Its fields and live instance, once a pass has bound it. */
-  bound: BoundConfig;
-}
-
-export interface PassPlan {
-  readonly context: LoaderContext;
-  readonly rootSources: readonly Source[];
-  readonly entries: readonly Omit<Entry, 'bound'>[];
-  /** Not bound in this pass, but their keys are not unknown. */
-  readonly reserved: readonly Binding[];
-  /** Those of earlier passes over the same layers. */
-  readonly findings?: Findings;
-  /** What set off a reload. Without it, only the sources that were never read are fetched. */
-  readonly reload?: 'call' | 'watcher';
-}
-
 /** One try at reading sources and binding classes. It changes nothing in the store. */
 export class LoadPass {
   readonly issues: ConfigIssue[] = [];
-  /** In the order of the plan's entries. */
-  configs: BoundConfig[] = [];
+  /** The classes that it bound. A reload keeps the order of its plan. */
+  readonly entries: Entry[] = [];
+  /** Set if a class has a condition, or the plan a question. */
+  conditions?: Conditions;
+  rootLayers: readonly Layer[] = [];
   rootScope = Scope.EMPTY;
-  hasSourceFailure = false;
+  readonly secrets: KnownSecrets;
+  /** Masks the store's secrets in a message. */
+  readonly scrub: Scrub;
   readonly findings: Findings;
   readonly bindContext: BindContext;
-  #fetched: Fetched = { layers: new Map(), failures: new Map() };
-  #fields: BoundField[] = [];
-  #scrub?: Scrub;
+  readonly #fetched = new Fetched();
+  readonly #fields: BoundField[][] = [];
+  #isStopped = false;
 
-  constructor(private readonly plan: PassPlan) {
-    this.findings = plan.findings ?? new Findings();
+  constructor(readonly plan: PassPlan) {
+    this.secrets = plan.secrets ?? new KnownSecrets();
+    this.scrub = this.secrets.scrub;
+    this.findings = plan.earlier?.findings ?? new Findings();
     this.bindContext = createBindContext(plan.context, this.findings, () => this.rootScope);
   }
 
-  get #sources(): Source[] {
-    return [...this.plan.rootSources, ...this.plan.entries.flatMap((entry) => entry.sources)];
+  get hasSourceFailure(): boolean {
+    return this.#isStopped || this.#fetched.failures.size > 0;
   }
 
-  /** Masks this pass's secrets. They are gathered only if there is a message to write. */
-  readonly scrub: Scrub = (text) => {
-    const { encryptionKey, env } = this.plan.context;
-    const keys = [encryptionKey, env[KEY_VARIABLE]].flat().filter((key) => typeof key === 'string');
-    this.#scrub ??= report().scrubber([
-      ...keys,
-      ...report().knownSecrets(this.#fields, this.#layersOf(this.#sources), this.findings),
-    ]);
-    return this.#scrub(text);
-  };
+  get configs(): BoundConfig[] {
+    return this.entries.map(({ bound }) => bound);
+  }
+
+  get fetchedLayers(): Layer[] {
+    return [...this.#fetched.layers.values()].flat();
+  }
 
   *run(): Steps<void> {
-    const { context, reload } = this.plan;
-    const due = this.#sources.filter((source) => reload || !source.layers);
-    this.#fetched = yield* fetchSources(due, context);
-    if (reload) this.#refuseVanished();
-    // A reload stops at a failed source, as its missing values would be reported as well.
-    if (!reload || (!this.issues.length && !this.#fetched.failures.size)) yield* this.#bind();
+    try {
+      yield* this.#fetchAndBind();
+    } finally {
+      const layers = [...this.rootLayers, ...this.fetchedLayers];
+      const { context: options } = this.plan;
+      this.secrets.learn({ fields: this.#fields.flat(), layers, findings: this.findings, options });
+    }
+    this.#diagnose();
+  }
 
-    const failures = due.flatMap((source) => this.#fetched.failures.get(source) ?? []);
-    this.hasSourceFailure = failures.length > 0 || (reload !== undefined && !this.configs.length);
-    this.issues.unshift(...failures.map((write) => write(this.scrub)));
+  *#fetchAndBind(): Steps<void> {
+    const { rootSources, entries, reload, question } = this.plan;
+    const waits = ({ binding }: PlannedEntry): boolean => !reload && !!conditionOf(binding.config);
+    const [plain, conditional] = [entries.filter((each) => !waits(each)), entries.filter(waits)];
+    yield* this.#fetch([...rootSources, ...plain.flatMap(({ sources }) => sources)]);
+    if (reload) this.#add(vanished().findVanished(this.#fetched, reload === 'watcher'));
+    // A reload stops at a failed source, as its missing values would be reported as well.
+    this.#isStopped = reload !== undefined && this.issues.length + this.#fetched.failures.size > 0;
+    if (this.#isStopped) return;
+    this.#openRoot();
+    yield* this.#bindFetched(plain);
+    if (!conditional.length && !question) return;
+    this.conditions = new (conditions().Conditions)(this, conditional);
+    yield* this.conditions.settle();
+  }
+
+  /** Binds more classes, whose own sources are fetched first. */
+  *bind(entries: readonly PlannedEntry[]): Steps<Entry[]> {
+    yield* this.#fetch(entries.flatMap(({ sources }) => sources));
+    return yield* this.#bindFetched(entries);
   }
 
   /** Makes what was fetched the last good state of each source. */
@@ -99,49 +108,39 @@ export class LoadPass {
     for (const [source, layers] of this.#fetched.layers) source.layers = layers;
   }
 
-  #layersOf(sources: readonly Source[]): Layer[] {
-    const layers: Layer[] = [];
-    for (const source of sources)
-      layers.push(...(this.#fetched.layers.get(source) ?? source.layers ?? []));
-    return layers;
+  #fetch(sources: readonly Source[]): Steps<void> {
+    const due = sources.filter((source) => this.plan.reload || !source.layers);
+    return fetchSources(due, this.plan.context, this.#fetched);
   }
 
-  #refuseVanished(): void {
-    for (const [source, layers] of this.#fetched.layers) {
-      this.issues.push(
-        ...vanished().findVanished(source.layers ?? [], layers, this.plan.reload === 'watcher'),
-      );
-    }
+  #openRoot(): void {
+    const { rootSources, earlier, reserved, onSourcesRead } = this.plan;
+    this.rootLayers = this.#fetched.layersOf(rootSources);
+    this.rootScope = earlier?.rootScope ?? Scope.of(this.rootLayers);
+    if (!earlier) this.#expand(this.rootLayers, 0);
+    if (reserved.length) reserveKeys(this.findings, this.rootScope, [], reserved);
+    if (!earlier && !this.issues.length && !this.#fetched.failures.size) onSourcesRead?.();
   }
 
-  *#bind(): Steps<void> {
-    const { rootSources, entries } = this.plan;
-    const rootLayers = this.#layersOf(rootSources);
-    this.rootScope = Scope.of(rootLayers);
-    if (rootSources.some((source) => this.#fetched.layers.has(source))) this.#expand(rootLayers, 0);
-    this.configs = entries.map((entry) => this.#read(entry, rootLayers));
-    reserveKeys(
-      this.findings,
-      this.rootScope,
-      entries.map(({ binding }) => binding),
-      this.plan.reserved,
-    );
-    this.#fields = yield* completeClasses(this.configs, this.bindContext);
-    rehearsal.current?.review(this.configs, rootLayers);
-    this.#checkUnusedKeys();
-    if (!this.#fields.some(({ problems }) => problems.length)) return;
-    for (const config of this.configs) {
-      for (const issue of report().issuesOf(config, this.scrub)) this.issues.push(issue);
-    }
+  *#bindFetched(planned: readonly PlannedEntry[]): Steps<Entry[]> {
+    const entries = planned.map((entry) => ({ ...entry, bound: this.#read(entry) }));
+    const configs = entries.map(({ bound }) => bound);
+    const bindings = entries.map(({ binding }) => binding);
+    reserveKeys(this.findings, this.rootScope, bindings, []);
+    this.#fields.push(yield* completeClasses(configs, this.bindContext));
+    rehearsal.current?.review(configs, this.rootLayers);
+    for (const entry of entries) this.entries.push(entry);
+    return entries;
   }
 
-  #read({ binding, sources, values }: Omit<Entry, 'bound'>, rootLayers: Layer[]): BoundConfig {
+  #read({ binding, sources, values }: PlannedEntry): BoundConfig {
+    const { rootLayers, rootScope } = this;
     const prefix = prefixOf(binding);
-    const own = this.#layersOf(sources);
+    const own = this.#fetched.layersOf(sources);
     if (values) own.push(valuesLayer('the forFeatureAsync factory', values, prefix));
     const layers = own.length ? [...rootLayers, ...own] : rootLayers;
     if (own.length) this.#expand(layers, rootLayers.length);
-    const scope = own.length ? Scope.of(layers) : this.rootScope;
+    const scope = own.length ? new (stacked().StackedScope)(rootScope, own) : rootScope;
     return readClass(
       { target: binding.config, label: labelOf(binding), prefix, layers, scope },
       this.bindContext,
@@ -149,20 +148,23 @@ export class LoadPass {
   }
 
   #expand(layers: readonly Layer[], firstNew: number): void {
-    if (!layers.some(({ traits }) => traits.expand)) return;
-    this.issues.push(...expansion().expand(layers, firstNew, this.bindContext));
+    if (!layers.some(({ traits }, at) => at >= firstNew && traits.expand)) return;
+    this.#add(expansion().expand(layers, firstNew, this.bindContext));
   }
 
-  #checkUnusedKeys(): void {
-    const { strict, warn } = this.plan.context;
-    const fetched = this.#layersOf(
-      this.#sources.filter((source) => this.#fetched.layers.has(source)),
-    );
-    const files = fetched.filter(({ traits }) => traits.kind === 'file');
-    for (const issue of findUnusedKeys(files, this.#fields, this.findings)) {
-      if (strict) this.issues.push(issue);
-      else if (issue.hint)
-        warn(`${issue.variable} in ${issue.origin} ${issue.message}; ${issue.hint}`);
+  #diagnose(): void {
+    const { secrets, scrub } = this;
+    const fields = this.#fields.flat();
+    this.issues.unshift(...this.#fetched.issues(scrub));
+    if (!this.#isStopped) this.#add(checkKeys(this, fields, this.#fetched));
+    if (fields.some(({ problems }) => problems.length)) {
+      for (const config of this.configs) this.#add(report().issuesOf(config, scrub));
     }
+    this.#add(this.conditions?.issues(scrub) ?? []);
+    this.issues.forEach((issue, at) => (this.issues[at] = secrets.inIssue(issue)));
+  }
+
+  #add(issues: readonly ConfigIssue[]): void {
+    for (const issue of issues) this.issues.push(issue);
   }
 }

@@ -29,8 +29,12 @@ function isPlain({ prefix, name, loaders, isAsync }: Binding): boolean {
 }
 
 /** Modules that list one class with no settings share its instance. */
+export function identityOf(binding: Binding): object {
+  return isPlain(binding) ? binding.config : binding;
+}
+
 export function isSameBinding(a: Binding, b: Binding): boolean {
-  return a === b || (a.config === b.config && isPlain(a) && isPlain(b));
+  return identityOf(a) === identityOf(b);
 }
 
 export function prefixOf({ config, prefix }: Binding): string[] {
@@ -50,14 +54,25 @@ export function rootClasses({
   return [...new Set([...(autoload ? registeredClasses() : []), ...listed])];
 }
 
-/** An autoloaded class's binding: that of a `forFeature` which lists it unnamed, else a plain one. */
+/** Each root class's binding: that of a `forFeature` which lists it unnamed, else a plain one. */
+export function rootBindings(
+  configs: readonly ConfigClass[],
+  { providers }: ConfigModuleOptions,
+  features: readonly Binding[],
+): Binding[] {
+  const taken = new Map<ConfigClass, Binding>();
+  for (const each of features.toReversed())
+    if (each.name === undefined) taken.set(each.config, each);
+  for (const config of providers ?? []) taken.delete(config);
+  return configs.map((config) => taken.get(config) ?? { config });
+}
+
 export function rootBinding(
   config: ConfigClass,
   options: ConfigModuleOptions,
   features: readonly Binding[],
 ): Binding {
-  if (options.providers?.includes(config)) return { config };
-  return features.find((each) => each.config === config && each.name === undefined) ?? { config };
+  return rootBindings([config], options, features)[0];
 }
 
 /** All that an app with these options and features binds. */
@@ -65,14 +80,14 @@ export function planBindings(
   options: ConfigModuleOptions,
   features: readonly Binding[] = [],
 ): Binding[] {
-  const roots = rootClasses(options).map((config) => rootBinding(config, options, features));
+  const roots = rootBindings(rootClasses(options), options, features);
   return features.length ? distinctBindings([...roots, ...features]) : roots;
 }
 
 export function distinctBindings(bindings: readonly Binding[]): Binding[] {
   const seen = new Set<unknown>();
   return bindings.filter((binding) => {
-    const identity = isPlain(binding) ? binding.config : binding;
+    const identity = identityOf(binding);
     return !seen.has(identity) && seen.add(identity);
   });
 }

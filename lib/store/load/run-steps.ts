@@ -41,9 +41,10 @@ export async function runStart<T>(steps: Steps<T>, options: ConfigModuleOptions)
   }
 }
 
-export function runStartSync<T>(steps: Steps<T>, options: ConfigModuleOptions): T {
+/** Like `runStart`, for a start that does not wait. */
+export function startSync<T>(start: () => T, options: ConfigModuleOptions): T {
   try {
-    return runSync(steps, 'use await loadConfig() in place of loadConfigSync()');
+    return start();
   } catch (error) {
     if (error instanceof ConfigError) void callOnError(error, options);
     return failStart(error, options);

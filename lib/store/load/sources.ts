@@ -12,14 +12,28 @@ import { rehearsal } from '../rehearsal.js';
 export interface Source {
   readonly loader: NamedLoader;
   layers?: readonly Layer[];
+  /** Whether those layers were searched for keys that no class reads. */
+  isChecked?: boolean;
 }
 
 /** An issue whose text can be written only once the load's secrets are known. */
 type DeferredIssue = (scrub: Scrub) => ConfigIssue;
 
-export interface Fetched {
-  readonly layers: Map<Source, readonly Layer[]>;
-  readonly failures: Map<Source, DeferredIssue>;
+/** What the loaders gave in one pass. */
+export class Fetched {
+  readonly layers = new Map<Source, readonly Layer[]>();
+  readonly failures = new Map<Source, DeferredIssue>();
+  /** In the order of the options, whichever answered first. */
+  readonly asked: Source[] = [];
+
+  issues(scrub: Scrub): ConfigIssue[] {
+    return this.asked.flatMap((source) => this.failures.get(source)?.(scrub) ?? []);
+  }
+
+  /** The layers of these sources: from this pass, else from the last good one. */
+  layersOf(sources: readonly Source[]): Layer[] {
+    return sources.flatMap((source) => this.layers.get(source) ?? source.layers ?? []);
+  }
 }
 
 export function toSources(loaders: readonly unknown[] = []): Source[] {
@@ -27,11 +41,15 @@ export function toSources(loaders: readonly unknown[] = []): Source[] {
 }
 
 /** Runs loaders all at once. One that fails does not stop the others. */
-export function* fetchSources(sources: readonly Source[], context: LoaderContext): Steps<Fetched> {
-  const fetched: Fetched = { layers: new Map(), failures: new Map() };
+export function* fetchSources(
+  sources: readonly Source[],
+  context: LoaderContext,
+  fetched: Fetched,
+): Steps<void> {
   const pending = new Pending();
   for (const source of sources) {
     const { loader } = source;
+    fetched.asked.push(source);
     pending.run(
       () => loader.name,
       () => (rehearsal.current ? rehearsal.current.load(loader, context) : loader.load(context)),
@@ -40,7 +58,6 @@ export function* fetchSources(sources: readonly Source[], context: LoaderContext
     );
   }
   yield* pending.wait();
-  return fetched;
 }
 
 function sourceIssue(error: unknown, name: string, scrub: Scrub): ConfigIssue {

@@ -37,7 +37,8 @@ function snapshot(section: BoundSection): Instance {
   const copy = Object.create(Object.getPrototypeOf(section.instance) as object) as Instance;
   Object.defineProperties(copy, Object.getOwnPropertyDescriptors(section.instance));
   for (const { field, sections } of section.fields) {
-    if (sections.length && !sections[0].keys.length) copy[field.key] = snapshot(sections[0]);
+    if (!field.isGetter && sections.length && !sections[0].keys.length)
+      copy[field.key] = snapshot(sections[0]);
   }
   maskSection({ ...section, instance: copy });
   return copy;

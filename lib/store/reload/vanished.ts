@@ -1,6 +1,15 @@
-import { forEachLeaf, type Layer, spellTrail } from '../../layers/layer.js';
-import { locate } from '../../layers/match.js';
+import { createHash } from 'node:crypto';
+import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
+import { locate, textOf } from '../../layers/match.js';
 import type { ConfigIssue } from '../../record/issue.js';
+import type { Fetched } from '../load/sources.js';
+
+/** How long a file that seems cut short must stay the same before it counts as written. */
+const CUT_SHORT_WAIT_MS = 2000;
+
+/** For each last good layer, the shorter content that has been seen in its place, and since when. */
+const suspects = new WeakMap<Layer, { readonly digest: string; readonly since: number }>();
+const waits = new WeakMap<ConfigIssue, number>();
 
 /**
  * A source that is gone, emptied or cut short still parses, and its fields would slip back to their
@@ -8,52 +17,82 @@ import type { ConfigIssue } from '../../record/issue.js';
  *
  * @param byWatcher nobody asked for this reload, so it may have caught a writer at work
  */
-export function findVanished(
-  before: readonly Layer[],
-  now: readonly Layer[],
-  byWatcher: boolean,
-): ConfigIssue[] {
-  return before.flatMap((old): ConfigIssue | [] => {
-    const { kind } = old.traits;
-    const isGuarded = kind === 'file' || kind === 'stored' || (kind === 'code' && byWatcher);
-    if (!isGuarded || !old.root.children?.length) return [];
-    const next = now.find(({ name }) => name === old.name);
-    const origin = old.name;
-    if (!next?.root.children?.length) {
-      const message = next ? 'has become empty' : 'is no longer there';
-      return { origin, message, hint: 'bring it back, or restart to run without it' };
-    }
-    return byWatcher && kind === 'file' ? (findBadEdit(old, next) ?? []) : [];
+export function findVanished(fetched: Fetched, byWatcher: boolean): ConfigIssue[] {
+  return [...fetched.layers].flatMap(([source, layers]) => {
+    const now = new Map(layers.toReversed().map((layer) => [layer.name, layer]));
+    return (source.layers ?? []).flatMap((old) => faultOf(old, now.get(old.name), byWatcher) ?? []);
   });
 }
 
-/** Keys that a file seems to have lost by accident. */
-function findBadEdit(old: Layer, next: Layer): ConfigIssue | undefined {
-  const brokenLine = findBrokenLine(old, next);
-  if (brokenLine) {
-    const message = 'has a new fault, and the file has lost a key';
-    return { origin: locate(old.name, brokenLine), message, hint: 'mend the line or delete it' };
+/** The milliseconds after which one of these issues lapses if its file stays the same. */
+export function waitLeft(issues: readonly ConfigIssue[]): number | undefined {
+  const left = issues.flatMap((issue) => waits.get(issue) ?? []);
+  return left.length ? Math.max(...left) : undefined;
+}
+
+/** Differs whenever a layer's keys or values do. */
+export function digestOf(layer: Layer): string {
+  const hash = createHash('sha256');
+  forEachLeaf(layer.root, (node, trail) => {
+    const text = typeof node.value === 'object' ? node.text : textOf(node);
+    hash.update(`${spellTrail(trail)}\0${text}\0`);
+  });
+  return hash.digest('base64');
+}
+
+function faultOf(old: Layer, next: Layer | undefined, byWatcher: boolean): ConfigIssue | undefined {
+  const { kind } = old.traits;
+  const isGuarded = kind === 'file' || kind === 'stored' || (kind === 'code' && byWatcher);
+  if (!isGuarded || !old.root.children?.length) return undefined;
+  if (!next?.root.children?.length) {
+    const message = next ? 'has become empty' : 'is no longer there';
+    return { origin: old.name, message, hint: 'bring it back, or restart to run without it' };
   }
-  const isRewritten = next.traits.fileId === old.traits.fileId;
-  if (!isRewritten || !isCutShort(keysOf(old), keysOf(next))) return undefined;
-  const hint = 'if its last keys were removed on purpose, call reload() or restart';
-  return { origin: old.name, message: 'ends earlier than before, and may be half written', hint };
+  if (!byWatcher || kind !== 'file') return undefined;
+  return findBrokenLine(old, next) ?? findCut(old, next);
 }
 
 /** dotenv skips a line that it cannot read, so a slip of the hand looks like a removed key. */
-function findBrokenLine(old: Layer, next: Layer): number | undefined {
-  const [before = [], now = []] = [old.traits.doubtfulLines, next.traits.doubtfulLines];
-  if (now.length <= before.length) return undefined;
-  const kept = new Set(keysOf(next));
-  if (keysOf(old).every((key) => kept.has(key))) return undefined;
-  return now.find((line) => !before.includes(line)) ?? now[0];
+function findBrokenLine(old: Layer, next: Layer): ConfigIssue | undefined {
+  const [before, now] = [new Set(old.traits.doubtfulLines), next.traits.doubtfulLines ?? []];
+  if (now.length <= (old.traits.doubtfulLines?.length ?? 0)) return undefined;
+  const kept = new Set(keysOf(next.root));
+  if (keysOf(old.root).every((key) => kept.has(key))) return undefined;
+  return {
+    origin: locate(old.name, now.find((line) => !before.has(line)) ?? now[0]),
+    message: 'has a new fault, and the file has lost a key',
+    hint: 'mend the line or delete it',
+  };
 }
 
-function keysOf(layer: Layer): string[] {
-  const keys: string[] = [];
-  forEachLeaf(layer.root, (node, trail) => {
-    if (node.value != null && node.value !== '') keys.push(spellTrail(trail));
-  });
+function findCut(old: Layer, next: Layer): ConfigIssue | undefined {
+  // JSON that was cut anywhere does not parse.
+  const mayBeCut = next.traits.fileId === old.traits.fileId && !/\.jsonc?$/i.test(old.name);
+  if (!mayBeCut || !isCutShort(keysOf(old.root), keysOf(next.root))) return undefined;
+  const digest = digestOf(next);
+  const seen = suspects.get(old);
+  const since = seen?.digest === digest ? seen.since : performance.now();
+  suspects.set(old, { digest, since });
+  const left = since + CUT_SHORT_WAIT_MS - performance.now();
+  if (left <= 0) return undefined;
+  const issue = {
+    origin: old.name,
+    message: 'ends earlier than before, and may be half written',
+    hint: `it is applied if it stays as it is for ${CUT_SHORT_WAIT_MS / 1000} s`,
+  };
+  waits.set(issue, left);
+  return issue;
+}
+
+/** The keys that have a value, in order. A written `[]` or `{}` is a value. */
+function keysOf(node: TreeNode, trail: TreeNode[] = [], keys: string[] = []): string[] {
+  for (const child of node.children ?? []) {
+    trail.push(child);
+    const hasValue = child.value != null && child.value !== '';
+    if (hasValue || child.children?.length === 0) keys.push(spellTrail(trail));
+    keysOf(child, trail, keys);
+    trail.pop();
+  }
   return keys;
 }
 

@@ -11,15 +11,18 @@ export interface ReloadFailure {
   readonly report: string;
   /** A source could not be read, and may not say when it can again. */
   readonly shouldRetry: boolean;
+  /** Differs after each edit of a source, also if the report stays the same. */
+  readonly edition: string;
+  /** The refusal lapses after this time if nothing changes. */
+  readonly waitMs?: number;
 }
 
 /** Turns the sources' change notices into reloads, and logs those that fail. */
 export class Watching {
-  readonly #watched = new Set<Source>();
   readonly #stops: (() => unknown)[];
   #retry?: NodeJS.Timeout;
   #retryMs = FIRST_RETRY_MS;
-  #lastReport?: string;
+  #lastFailure?: ReloadFailure;
   #isStopped = false;
 
   constructor(
@@ -31,12 +34,11 @@ export class Watching {
     this.#stops = [pollFiles(files, this.#changed)];
   }
 
-  /** Starts the watchers of those sources that have none yet. */
+  /** Starts the watchers of more sources. */
   cover(sources: readonly Source[]): void {
     for (const source of sources) {
       const { name, watch } = source.loader;
-      if (!watch || this.#watched.has(source)) continue;
-      this.#watched.add(source);
+      if (!watch) continue;
       // The executor runs at once, and covers a `watch` that throws and one that is async.
       const started = new Promise<() => unknown>((resolve) =>
         resolve(watch(this.#changed, this.context)),
@@ -61,13 +63,16 @@ export class Watching {
   #settle(failure: ReloadFailure | undefined): void {
     clearTimeout(this.#retry);
     if (this.#isStopped) return;
-    if (failure && failure.report !== this.#lastReport) {
+    const last = this.#lastFailure;
+    if (failure && (failure.report !== last?.report || failure.edition !== last.edition)) {
       this.log(
         `The configuration was not reloaded, and keeps its last good values.\n${failure.report}`,
       );
     }
-    this.#lastReport = failure?.report;
-    if (failure?.shouldRetry) this.#retry = setTimeout(this.#changed, this.#retryMs).unref();
+    this.#lastFailure = failure;
+    if (failure?.shouldRetry) {
+      this.#retry = setTimeout(this.#changed, failure.waitMs ?? this.#retryMs).unref();
+    }
     this.#retryMs = failure?.shouldRetry
       ? Math.min(this.#retryMs * 2, LAST_RETRY_MS)
       : FIRST_RETRY_MS;

@@ -1,0 +1,34 @@
+import type { ConfigToken } from '../../schema/config-class.js';
+import type { ConfigReader } from '../../schema/registry.js';
+import { conditionOf } from '../../schema/registry.js';
+import type { BoundClasses } from '../bound-classes.js';
+import { notBoundError } from '../instances.js';
+import { type ReadSources, valueAt } from '../values/find-value.js';
+import { isTrue } from './verdict.js';
+
+/** The conditional classes whose condition, after a reload, no longer says what was decided. */
+export function wouldSwitch(classes: BoundClasses, sources: ReadSources): ConfigToken[] {
+  const reader: ConfigReader = {
+    get<T extends object>(config: ConfigToken<T> | string): T {
+      const found = classes.find(config);
+      if (!found) throw notBoundError(config, []);
+      return found.instance as T;
+    },
+    value: (path: string, fallback?: unknown) =>
+      valueAt(path, (each) => classes.near(each), sources) ?? fallback,
+    isActive: (config) => classes.decisions.get(config) ?? true,
+  };
+
+  function differs([config, wasActive]: [ConfigToken, boolean]): boolean {
+    classes.reader = reader;
+    try {
+      return isTrue(conditionOf(config)?.(reader)) !== wasActive;
+    } catch {
+      // It now reads a class that is not bound, so only a restart can tell.
+      return false;
+    } finally {
+      classes.reader = undefined;
+    }
+  }
+  return [...classes.decisions].filter(differs).map(([config]) => config);
+}

@@ -1,0 +1,50 @@
+import type { ConfigToken } from '../schema/config-class.js';
+import { conditionOf, isRegistered } from '../schema/registry.js';
+import { isTrue } from './conditions/verdict.js';
+import { type ConfigStore, sessionOf } from './config-store.js';
+import { loadLater } from './early/early-load.js';
+import { passOver } from './early/reads.js';
+
+/** A conditional class, or a function of the store. */
+export type ModuleCondition = ConfigToken | ((config: ConfigStore) => unknown);
+
+/**
+ * Whether to import a module. It waits for asynchronous sources, and binds only the classes that the
+ * condition reads. Under the command line a condition that cannot be told holds, so that the module's
+ * classes are seen.
+ */
+export async function conditionHolds(
+  store: ConfigStore,
+  condition: ModuleCondition,
+): Promise<boolean> {
+  const session = sessionOf(store);
+  const test = toTest(condition);
+  const question = { label: 'ConfigModule.when', ask: () => test(store) ?? false };
+  try {
+    const answer = await loadLater(session, () => [], question);
+    return answer === undefined || isTrue(answer);
+  } catch (error) {
+    passOver(error);
+    return true;
+  }
+}
+
+function toTest(condition: ModuleCondition): (config: ConfigStore) => unknown {
+  if (typeof condition !== 'function') {
+    throw new TypeError(
+      'ConfigModule.when needs a conditional class or a function of the store; is an import circular?',
+    );
+  }
+  if (conditionOf(condition as ConfigToken))
+    return (store) => store.isActive(condition as ConfigToken);
+  if (
+    isRegistered(condition as never) ||
+    /^class\b/.test(Function.prototype.toString.call(condition))
+  ) {
+    throw new TypeError(
+      `ConfigModule.when was given ${condition.name}, which has no condition; add one with ` +
+        '@Configuration(prefix, { when }), or pass a function of the store',
+    );
+  }
+  return condition as (config: ConfigStore) => unknown;
+}

@@ -1,0 +1,136 @@
+import type { BindContext } from '../../binding/context.js';
+import type { Layer, TreeNode } from '../../layers/layer.js';
+import { locate, type Match } from '../../layers/match.js';
+import { variableName } from '../../layers/names.js';
+import { type BoundField, fieldsBelow } from '../../record/bound-field.js';
+import { DecryptionError } from '../../secrets/encryption/decryption-error.js';
+import {
+  encryptedBy,
+  hasEncryptedItems,
+  isKeyVariable,
+} from '../../secrets/encryption/encryption.js';
+import type { Entry } from '../bound-classes.js';
+import { fieldText, openText } from './field-text.js';
+
+export interface Exported {
+  readonly text: string;
+  /** The load read a real variable of this name, so the text is that one's, or has outranked it. */
+  readonly hasReadReal: boolean;
+}
+
+/** The parts of a good pass that variables are made from. */
+export interface Loaded {
+  readonly rootLayers: readonly Layer[];
+  readonly entries: readonly Entry[];
+  readonly bindContext: BindContext;
+}
+
+const SINGLE_UNDERSCORES = { prefix: '', separator: '_' };
+
+/** What `populateEnv` and `classconf run` hand to code that reads the environment. */
+export class ExportedVariables {
+  readonly #all = new Map<string, Exported>();
+  /** The names that a field has given. Of two fields with one name, the first keeps it. */
+  readonly #ofFields = new Set<string>();
+  #added = new Map<string, Exported>();
+  #hasRoot = false;
+
+  /** Takes in one more pass over the same reading of the sources. Gives what is new or changed. */
+  add({ rootLayers, entries, bindContext }: Loaded): ReadonlyMap<string, Exported> {
+    this.#added = new Map();
+    if (!this.#hasRoot) this.#addDotenv(rootLayers, bindContext);
+    this.#hasRoot = true;
+    const isNamed = ({ binding }: Entry): number => Number(binding.name !== undefined);
+    for (const { bound } of entries.toSorted((a, b) => isNamed(a) - isNamed(b))) {
+      this.#addDotenv(bound.layers.slice(rootLayers.length), bindContext);
+      for (const field of fieldsBelow(bound.root)) this.#addField(field, bindContext);
+    }
+    return this.#added;
+  }
+
+  #addDotenv(layers: readonly Layer[], context: BindContext): void {
+    const names = new Set<string>();
+    const real = new Set<string>();
+    const winners = new Map<string, { node: TreeNode; layer: Layer }>();
+    const ofVariables = layers.filter(({ traits }) => traits.variables);
+    for (const { root } of ofVariables.filter(({ traits }) => traits.kind === 'file')) {
+      for (const { label } of root.children ?? []) if (label) names.add(label);
+    }
+    for (const layer of ofVariables) {
+      for (const node of layer.root.children ?? []) {
+        if (!node.label || !names.has(node.label)) continue;
+        if (layer.traits.kind === 'environment') real.add(node.label);
+        const isSet = node.value != null && !(node.value === '' && layer.traits.ignoreEmpty);
+        if (isSet) winners.set(node.label, { node, layer });
+      }
+    }
+    for (const [name, { node, layer }] of winners) {
+      if (this.#all.has(name) || isKeyVariable(name)) continue;
+      try {
+        this.#set(name, dotenvText(node, context), real.has(name), context);
+      } catch (error) {
+        if (!(error instanceof DecryptionError)) throw error;
+        const cause = [error.reason, error.hint].filter(Boolean).join('; ');
+        context.source.warn(
+          `${name} in ${locate(layer.name, node.line)} is not exported: it ${cause}`,
+        );
+      }
+    }
+  }
+
+  #addField(bound: BoundField, context: BindContext): void {
+    if (!bound.isFromSource || bound.sections.length || !bound.field.names.length) return;
+    const own = nameOf(bound);
+    const source = bound.source as Match;
+    const places = [source, ...bound.overridden, ...(bound.blank ? [bound.blank] : [])];
+    if (places.some(({ node }) => isKeyVariable(node.label ?? node.key))) return;
+    // A dotenv line that a later source outranks gets the winning text too.
+    const outranked = bound.overridden.flatMap(({ layer, node, rank, rest }) =>
+      layer.traits.kind === 'file' &&
+      layer.traits.variables &&
+      rank < source.rank &&
+      !rest &&
+      !bound.itemSources
+        ? (node.label ?? [])
+        : [],
+    );
+    const text = bound.verbatim ? verbatimText(bound, context) : fieldText(bound, context.decrypt);
+    for (const name of [own, ...outranked]) {
+      if (this.#ofFields.has(name) || isKeyVariable(name)) continue;
+      this.#ofFields.add(name);
+      const hasReadReal = places.some(
+        ({ layer, node }) => layer.traits.kind === 'environment' && node.label === name,
+      );
+      this.#set(name, text, hasReadReal, context);
+    }
+  }
+
+  #set(name: string, text: string, hasReadReal: boolean, context: BindContext): void {
+    if (/[=\0]/.test(name) || text.includes('\0')) {
+      context.source.warn(
+        `${name} is not exported: a variable cannot hold a NUL character, nor its name an =`,
+      );
+      return;
+    }
+    this.#all.set(name, { text, hasReadReal });
+    this.#added.set(name, { text, hasReadReal });
+  }
+}
+
+/** A `@ConfigKey` that is a variable's name stays as it is written. */
+function nameOf({ field, levels }: BoundField): string {
+  const isAsWritten =
+    field.names[0].absolute && (levels.length === 1 || !/[a-z]/.test(levels.join('')));
+  return isAsWritten ? levels.join('__') : variableName(levels, SINGLE_UNDERSCORES);
+}
+
+function dotenvText(node: TreeNode, { decrypt }: BindContext): string {
+  if (node.problem) throw new DecryptionError(node.problem);
+  if (!hasEncryptedItems(node.value)) return openText(node, decrypt);
+  return (node.value as string).replace(/ENC\([^)]*\)/g, (item) => decrypt(item));
+}
+
+/** A `@Verbatim()` field keeps another tool's ciphertext. */
+function verbatimText(bound: BoundField, { decrypt }: BindContext): string {
+  return fieldText(bound, (value) => (encryptedBy(value) === 'classconf' ? decrypt(value) : value));
+}

@@ -1,0 +1,45 @@
+import { type Exported, ExportedVariables, type Loaded } from './exported-variables.js';
+import { type Environment, writtenTo } from './written.js';
+
+/** Keeps an environment in step with the exported variables of one store. */
+export class Population {
+  #variables = new ExportedVariables();
+  /** The names that this store wrote. */
+  readonly #names = new Set<string>();
+
+  constructor(private readonly given: Environment | undefined) {}
+
+  /**
+   * Works out a pass's variables, which may draw warnings.
+   *
+   * @param isWhole the pass read all sources anew, so what it does not export is taken back
+   * @returns the function that writes them, once the pass has proved good
+   */
+  prepare(pass: Loaded, isWhole: boolean): () => void {
+    const variables = isWhole ? new ExportedVariables() : this.#variables;
+    const added = variables.add(pass);
+    return () => {
+      this.#variables = variables;
+      this.#write(added, isWhole);
+    };
+  }
+
+  #write(added: ReadonlyMap<string, Exported>, isWhole: boolean): void {
+    const env = (this.given ?? process.env) as Record<string, string | undefined>;
+    const written = writtenTo(env);
+    const isReal = (name: string): boolean =>
+      Object.hasOwn(env, name) && env[name] !== undefined && env[name] !== written.get(name);
+    for (const name of isWhole ? this.#names : []) {
+      if (added.has(name)) continue;
+      if (!isReal(name)) delete env[name];
+      written.delete(name);
+      this.#names.delete(name);
+    }
+    for (const [name, { text }] of added) {
+      if (isReal(name)) continue;
+      env[name] = text;
+      written.set(name, env[name]);
+      this.#names.add(name);
+    }
+  }
+}
