@@ -1,14 +1,21 @@
 import type { Findings } from '../layers/findings.js';
 import { forEachLeaf, type Layer, type TreeNode } from '../layers/layer.js';
 import { normalize } from '../layers/names.js';
-import { Scope } from '../layers/scope.js';
+import type { Scope } from '../layers/scope.js';
 import { onDemand } from '../on-demand.js';
-import { type BoundConfig, BoundField, type BoundSection, fieldsBelow, looseField } from '../record/bound-field.js';
+import {
+  type BoundConfig,
+  BoundField,
+  type BoundSection,
+  fieldsBelow,
+  looseField,
+} from '../record/bound-field.js';
+import { isNested } from '../schema/class-validator.js';
 import type { ConfigClass } from '../schema/config-class.js';
 import { describeClass } from '../schema/describe-class.js';
-import type { FieldType } from '../schema/description.js';
+import { type FieldType, sectionWithin } from '../schema/description.js';
 import { settleSecrets } from '../secrets/decide/fields.js';
-import { maskSection } from '../secrets/hide/instances.js';
+import { maskSection, wrapSecrets } from '../secrets/hide/instances.js';
 import { describeThrown } from '../secrets/hide/mask.js';
 import type { BindContext } from './context.js';
 import { readField } from './read/field.js';
@@ -20,6 +27,12 @@ import { validate } from './validate/validate.js';
 const resolvers = onDemand<typeof import('./read/resolve.js')>(() => require('./read/resolve.js'));
 const schemas = onDemand<typeof import('./validate/schemas.js')>(() =>
   require('./validate/schemas.js'),
+);
+const conditions = onDemand<typeof import('./validate/conditions.js')>(() =>
+  require('./validate/conditions.js'),
+);
+const nested = onDemand<typeof import('./validate/nested.js')>(() =>
+  require('./validate/nested.js'),
 );
 
 interface BindRequest {
@@ -36,7 +49,7 @@ export function readClass(request: BindRequest, context: BindContext): BoundConf
   const type: FieldType = { kind: 'section', describe: () => describeClass(target) };
   const root = new BoundField(looseField('', type), prefix, prefix, context.findings);
   const reading = new Reading(context, scope, root, {}, readValue);
-  readField(reading, scope.at(prefix.map(normalize)), Scope.EMPTY, undefined);
+  readField(reading, scope.at(prefix.map(normalize)), undefined, undefined);
   return { label, layers, scope, root };
 }
 
@@ -53,12 +66,22 @@ export function* completeClasses(
     yield* resolvers().resolveFields(configs, context);
     all = gather(configs);
   }
+  if (all.fields.some(hasUnboundNested)) {
+    nested().adoptNested(configs, all.sections, context);
+    all = gather(configs);
+  }
   all.fields.forEach(settleMisfits);
+  if (all.sections.some(({ description }) => description.isConditional)) {
+    all.sections.forEach(wrapSecrets);
+    for (const config of configs) conditions().settleConditions(config, context);
+    all = gather(configs);
+  }
   if (all.sections.some(({ description }) => description.schema)) {
     settleSecrets(all.fields, context);
     yield* schemas().applySchemas(all.fields);
     all = gather(configs);
   }
+  all.sections.forEach(wrapSecrets);
   for (const { fields, instance } of all.sections)
     fields.forEach((bound) => readGetter(bound, instance));
   settleSecrets(all.fields, context);
@@ -75,6 +98,11 @@ function gather(configs: readonly BoundConfig[]): {
   const sections: BoundSection[] = [];
   for (const { root } of configs) fieldsBelow(root, fields, sections);
   return { fields, sections };
+}
+
+/** `@ValidateNested()` on a value that no class was bound to. */
+function hasUnboundNested({ field }: BoundField): boolean {
+  return field.rules.some(isNested) && (field.isGetter === true || !sectionWithin(field.type));
 }
 
 /** A key of the wrong shape for this field is a problem only if no other field has read it. */

@@ -28,6 +28,16 @@ export class BoundField {
   blank?: Match;
   /** The sources of a list's or map's items. */
   itemSources?: Map<string, Match>;
+  /** Makes the source of an item of a long list, which keeps none in `itemSources`. */
+  findItemSource?: (index: number) => Match | undefined;
+  /** A place whose value a `@Transform` turned into `undefined`. */
+  dropped?: Match;
+  /** What a `@Transform` was given: the loaded value, then each value that it read from `obj`. */
+  inputs?: unknown[];
+  /** A section with no default that no source sets. It is noted only in a class with conditions. */
+  isHollow?: boolean;
+  /** Its `@ValidateIf` is false for the value as the source wrote it. */
+  isSwitchedOff?: boolean;
   /** The instances inside the value. */
   sections: readonly BoundSection[] = NONE;
   problems: readonly Problem[] = NONE;
@@ -57,6 +67,12 @@ export class BoundField {
     return this.source !== undefined && this.source.rank >= 0;
   }
 
+  /** The place that set the item at `key`, or else the whole value. */
+  sourceOf(key?: string): Match | undefined {
+    if (key === undefined) return this.source;
+    return this.itemSources?.get(key) ?? this.findItemSource?.(Number(key)) ?? this.source;
+  }
+
   fail(problem?: Problem): undefined {
     this.failed = true;
     if (problem) this.problems = append(this.problems, problem);
@@ -71,6 +87,10 @@ export interface BoundSection {
   readonly fields: BoundField[];
   /** Its keys inside the list or map that holds it. */
   readonly keys: readonly string[];
+  /** Where its fields were looked up. Only a class with conditions keeps it. */
+  readonly scope?: Scope;
+  /** The instance as its conditions and validators see it. */
+  view?: Instance;
 }
 
 /** One class, bound to one stack of layers. */

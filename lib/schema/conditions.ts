@@ -1,3 +1,4 @@
+import { isSameChoice } from '../layers/choices.js';
 import { fieldDecorator, type Requirement } from './metadata.js';
 
 /** A test of the instance, with every field already converted. */
@@ -120,6 +121,8 @@ export function IsRequiredInEnv(
     when: `${variable ?? 'the profile'} is ${show(name)}`,
     message: options.message,
     holds: (_, context) =>
-      variable ? context.variable(variable) === name : context.profiles.includes(name),
+      variable
+        ? isSameChoice(name, context.variable(variable))
+        : context.profiles.some((profile) => isSameChoice(name, profile)),
   });
 }

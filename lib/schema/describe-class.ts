@@ -4,7 +4,7 @@ import {
   type TransformerMetadata,
   transformerMetadataOf,
 } from './class-transformer.js';
-import { isOptional, type Rule, rulesOf } from './class-validator.js';
+import { isCondition, isOptional, type Rule, rulesOf } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
 import {
   type ClassDescription,
@@ -16,7 +16,7 @@ import {
 import { inferType, type Sections, wrapsSecret } from './infer-type.js';
 import { type FieldMetadata, fieldMetadataOf, lineageOf } from './metadata.js';
 import { tokenOf } from './registry.js';
-import { isKnownName } from './rule-types.js';
+import { isKnownName, isListRule } from './rule-types.js';
 import { schemaOf } from './standard-schema.js';
 
 const schemas = onDemand<typeof import('./schema-fields.js')>(() => require('./schema-fields.js'));
@@ -28,11 +28,14 @@ const UNTRANSFORMED: TransformerMetadata = { transformers: NONE };
 
 const descriptions = new WeakMap<ConfigClass, ClassDescription>();
 
+/** Whether a class has any decorator that makes it configuration. */
+export function isDecorated(target: ConfigClass): boolean {
+  const lineage = lineageOf(target);
+  return Boolean(schemaOf(target) ?? (rulesOf(lineage).size || fieldMetadataOf(lineage).size));
+}
+
 const sections: Sections = {
-  isDecorated(target) {
-    const lineage = lineageOf(target);
-    return Boolean(schemaOf(target) ?? (rulesOf(lineage).size || fieldMetadataOf(lineage).size));
-  },
+  isDecorated,
   typeOf: (target) => ({ kind: 'section', describe: () => describeClass(target()) }),
 };
 
@@ -106,10 +109,10 @@ export function describeAnew(
   return { name: target.name, target, fields, unmarked, schema, isConditional };
 }
 
-/** A `@ValidateIf()` has no name, and a user's own rule has none that is known. */
+/** A user's own rule counts, as it may read other values. */
 function isConditionalRule(rule: Rule): boolean {
   if (rule.validateIf || rule.groups?.length) return true;
-  return !isKnownName(rule.name) && !isOptional(rule) && rule.type !== 'nestedValidation';
+  return rule.constraintCls ? !isKnownName(rule.name) && !isListRule(rule) : isCondition(rule);
 }
 
 /** A base class may need arguments that only its subclass supplies. */

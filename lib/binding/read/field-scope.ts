@@ -1,5 +1,5 @@
 import { describeMatch, type Match } from '../../layers/match.js';
-import { normalize, variableName } from '../../layers/names.js';
+import { normalize, splitLevels, variableName } from '../../layers/names.js';
 import { Scope } from '../../layers/scope.js';
 import { onDemand } from '../../on-demand.js';
 import { type ClassDescription, isScalar } from '../../schema/description.js';
@@ -10,11 +10,16 @@ const secretFiles = onDemand<typeof import('./secret-file.js')>(() => require('.
 /** Added for each alias, so that any spelling of an earlier name outranks a later name. */
 const ALIAS_DISTANCE = 1000;
 
+/** A class, and where its fields are looked up. */
+export interface Siblings {
+  readonly description: ClassDescription;
+  readonly scope: Scope;
+}
+
 /** All the places that set a field: under its names and, for a `@Secret()`, in its `_FILE`. */
 export function fieldScope(
   reading: Reading,
-  section: Scope,
-  siblings: ClassDescription,
+  { scope: section, description: siblings }: Siblings,
   isMarkedSecret: boolean,
 ): Scope {
   const { field } = reading.bound;
@@ -29,10 +34,15 @@ export function fieldScope(
   const main = field.names.at(0);
   if (main && (main.absolute || main.levels[0] !== field.key)) {
     const byKey = section.child(normalize(field.key)).matches;
-    scope = scope.merge(new Scope(byKey.filter((m) => m.layer.traits.byField ?? m.rank < 0)));
+    // A property named `DB__HOST` has two levels, and answers to `dbHost` too.
+    const isOwnName = !main.absolute && main.levels.join('__') === field.key;
+    const known = new Set(isOwnName ? scope.matches.map(({ node }) => node) : []);
+    const counts = ({ node, layer, rank }: Match): boolean =>
+      isOwnName ? !known.has(node) : (layer.traits.byField ?? rank < 0);
+    scope = scope.merge(new Scope(byKey.filter(counts)));
   }
   if (field.type.kind === 'map' || field.type.kind === 'list') {
-    scope = withoutSiblings(scope, normalize(field.key), section, siblings);
+    scope = withoutSiblings(scope, normalize(field.key), siblings);
   }
   const readsFile = isMarkedSecret && field.type.kind !== 'section';
   return readsFile ? secretFiles().withSecretFile(reading, scope, section, siblings) : scope;
@@ -51,17 +61,19 @@ function warnOfDeprecated({ bound, context }: Reading, found: Scope): void {
   }
 }
 
+const namesByClass = new WeakMap<ClassDescription, Set<string>>();
+
 /** `LABELS_ENABLED` belongs to a field `labelsEnabled`, and is no key of the map `labels`. */
-function withoutSiblings(
-  scope: Scope,
-  name: string,
-  section: Scope,
-  siblings: ClassDescription,
-): Scope {
+function withoutSiblings(scope: Scope, name: string, description: ClassDescription): Scope {
   if (!scope.matches.some(({ joiner }) => joiner === '_')) return scope;
-  const longer = siblings.fields
-    .map(({ key }) => normalize(key))
-    .filter((other) => other !== name && other.startsWith(name));
-  const taken = new Set(longer.flatMap((other) => section.child(other).matches.map((m) => m.node)));
-  return new Scope(scope.matches.filter(({ node }) => !taken.has(node)));
+  const names =
+    namesByClass.get(description) ?? new Set(description.fields.map(({ key }) => normalize(key)));
+  namesByClass.set(description, names);
+  const isSiblings = ({ rest }: Match): boolean => {
+    let longer = name;
+    return splitLevels(rest)[0]
+      ?.split('_')
+      .some((word) => names.has((longer += normalize(word))) && longer !== name);
+  };
+  return new Scope(scope.matches.filter((match) => match.joiner !== '_' || !isSiblings(match)));
 }

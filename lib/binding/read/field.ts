@@ -1,3 +1,4 @@
+import { withChoice } from '../../layers/choices.js';
 import { Layer } from '../../layers/layer.js';
 import { type Match, rootMatch } from '../../layers/match.js';
 import { plainTree } from '../../layers/plain-tree.js';
@@ -8,9 +9,11 @@ import { isSelected } from '../../schema/class-transformer.js';
 import { type FieldDescription, sectionWithin } from '../../schema/description.js';
 import { holdsEncrypted } from '../../secrets/encryption/encryption.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
+import type { Siblings } from './field-scope.js';
 import type { Reading, Slot } from './reading.js';
 
 const transforms = onDemand<typeof import('./transform.js')>(() => require('./transform.js'));
+const unconverted = onDemand<typeof import('./as-loaded.js')>(() => require('./as-loaded.js'));
 
 export const DEFAULT_ORIGIN = 'default';
 
@@ -22,13 +25,13 @@ export function codeMatch(origin: string, value: unknown, rank: number): Match {
 /**
  * Reads one field and sets it on its instance.
  *
- * @param section the scope of the field's class, which a `@Transform` may look into
+ * @param siblings the field's class and its scope, which a `@Transform` may look into
  * @param isGiven `initial` comes from an outer default, which outranks the field's `@Default`
  */
 export function readField(
   reading: Reading,
   scope: Scope,
-  section: Scope,
+  siblings: Siblings | undefined,
   initial: unknown,
   isGiven = false,
 ): void {
@@ -44,7 +47,7 @@ export function readField(
       base: fallback ? undefined : (initial ?? (field.jsonSchema && field.initial)),
       keys: [],
     };
-    const value = bound.failed ? undefined : readSlot(reading, slot, section);
+    const value = bound.failed ? undefined : readSlot(reading, slot, siblings);
     bound.value = value === undefined ? (fallback?.value === null ? null : initial) : value;
     if (bound.failed && !bound.sections.length) {
       bound.partial = value;
@@ -52,23 +55,26 @@ export function readField(
     }
     reading.owner[field.key] = bound.value;
   } catch (error) {
-    if (error instanceof SourceError) bound.fail({ message: error.message });
-    else bound.fail({ message: 'could not be built', thrown: describeThrown(error) });
+    if (error instanceof SourceError) {
+      // The source may be too large for the heap, so what was read of it is let go.
+      Object.assign(bound, { sections: [], problems: [], misfits: undefined });
+      bound.fail({ message: error.message, hint: error.details.hint, match: bound.source });
+    } else bound.fail({ message: 'could not be built', thrown: describeThrown(error) });
   }
 }
 
-function readSlot(reading: Reading, slot: Slot, section: Scope): unknown {
+function readSlot(reading: Reading, slot: Slot, siblings?: Siblings): unknown {
   const { field } = reading.bound;
   const { transform, implicitConversion } = reading.context.options;
   const transformers = field.transformers.length
     ? field.transformers.filter(({ options }) => isSelected(options, transform))
     : [];
   if (transformers.length && slot.scope.matches.some(({ rank }) => rank >= 0)) {
-    return transforms().readTransformed(reading, transformers, slot, section);
+    return transforms().readTransformed(reading, transformers, slot, siblings);
   }
   const isAsLoaded = implicitConversion === false && !field.explicit && !sectionWithin(field.type);
   return isAsLoaded
-    ? transforms().readAsLoaded(reading, slot)
+    ? unconverted().readAsLoaded(reading, slot)
     : reading.read(reading, field.type, slot);
 }
 
@@ -79,6 +85,8 @@ function declaredDefault(
 ): { value: unknown } | undefined {
   if (!defaults.length) return undefined;
   const active = defaults.some(({ profiles }) => profiles) ? context.profiles.toReversed() : [];
-  const byProfile = active.map((name) => defaults.find(({ profiles }) => profiles?.includes(name)));
+  const byProfile = active.map((name) =>
+    withChoice(defaults, name, ({ profiles }) => profiles).at(0),
+  );
   return byProfile.find(Boolean) ?? defaults.find(({ profiles }) => !profiles);
 }

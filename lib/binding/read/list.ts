@@ -1,17 +1,17 @@
-import type { TreeNode } from '../../layers/layer.js';
 import { MAX_LIST_INDEX } from '../../layers/limits.js';
 import { advance, type Match, matchBelow } from '../../layers/match.js';
 import { entriesOf } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
+import { onDemand } from '../../on-demand.js';
+import { append } from '../../record/bound-field.js';
 import { isScalar, type ListType, sectionWithin } from '../../schema/description.js';
-import { isEncrypted } from '../../secrets/encryption/encryption.js';
+import { SHORT_LIST } from '../room.js';
+import { itemsOf } from './list-items.js';
 import type { Reader, Reading } from './reading.js';
-import { parseEmbedded } from './structure.js';
+
+const longLists = onDemand<typeof import('./long-list.js')>(() => require('./long-list.js'));
 
 const INDEX = /^(\d+)(?:(__|_|\.)(.*))?$/s;
-const IPV6_ADDRESS = /^\[[\da-f.]*:[\da-f:.]*(%\w+)?\]/i;
-/** Added to a whole list's distance, so that `NAME__0` outranks `NAME` in the same source. */
-const WHOLE_LIST_DISTANCE = 100;
 
 interface Patch {
   readonly index: number;
@@ -31,18 +31,24 @@ export const readList: Reader<ListType> = (reading, type, { scope, base, keys })
   const defaults = (!whole && entriesOf(base)) || [];
   if (!whole && !patches.length && !(defaults.length && sectionWithin(type))) return undefined;
 
-  const items = whole ? itemsOf(reading, type, whole, keys) : defaults.map(() => undefined);
+  const items = whole
+    ? itemsOf(reading, type, whole, keys)
+    : { length: defaults.length, at: () => undefined };
   if (!items) return undefined;
-  const places = items.map((item): Match[] => (item ? [item] : []));
+  const patchesAt = new Map<number, Match[]>();
+  let { length } = items;
   for (const { index, match } of patches.sort((a, b) => a.index - b.index)) {
-    if (index > places.length) {
-      const message = `has a gap: there is an item ${index}, but no item ${places.length}`;
+    if (index > length) {
+      const message = `has a gap: there is an item ${index}, but no item ${length}`;
       return reading.bound.fail({ message, hint: 'number the items from 0 up', match, keys });
     }
-    (places[index] ??= []).push(match);
+    if (index === length) length++;
+    patchesAt.set(index, append(patchesAt.get(index) ?? [], match) as Match[]);
   }
 
-  const values = places.map((matches, index) => {
+  const readItem = (index: number): unknown => {
+    const item = items.at(index);
+    const matches = [...(item ? [item] : []), ...(patchesAt.get(index) ?? [])];
     const slot = {
       scope: new Scope(matches),
       base: defaults[index]?.[1],
@@ -53,7 +59,11 @@ export const readList: Reader<ListType> = (reading, type, { scope, base, keys })
     if (type.item.kind === 'unknown') return null;
     if (reading.bound.misfits) return undefined;
     return reading.bound.fail({ message: 'is empty', match: matches.at(-1), keys: slot.keys });
-  });
+  };
+  const values =
+    length > SHORT_LIST
+      ? longLists().readLongList(reading, type, { items, length, patchesAt, keys, readItem })
+      : Array.from({ length }, (_, index) => readItem(index));
   return type.asSet ? new Set(values) : values;
 };
 
@@ -87,37 +97,4 @@ function patchesIn(
     if (!fits) reading.misfit(match, keys, 'must be a list, but has named keys');
   }
   return patches;
-}
-
-function itemsOf(
-  reading: Reading,
-  type: ListType,
-  whole: Match,
-  keys: readonly string[],
-): Match[] | undefined {
-  const distant = { ...whole, distance: whole.distance + WHOLE_LIST_DISTANCE };
-  if (whole.node.isList) return childrenOf(distant);
-  // `ENC(a), ENC(b)` is a list of encrypted items, not one encrypted list.
-  const { value } = whole.node;
-  const hasEncryptedItems = isEncrypted(value) && value.indexOf(')') < value.trimEnd().length - 1;
-  const node = hasEncryptedItems ? whole.node : reading.open(whole, keys);
-  if (!node) return undefined;
-  const part = (item: TreeNode): Match => matchBelow(distant, item, true);
-  if (typeof node.value !== 'string') return [part({ ...node, key: '0' })];
-
-  const text = node.value.trim();
-  if (text.startsWith('[') && !IPV6_ADDRESS.test(text)) {
-    const list = parseEmbedded(reading, distant, text, keys);
-    return list && childrenOf(list);
-  }
-  if (sectionWithin(type) && text) {
-    const hint = 'write a JSON array, or indexed keys such as NAME__0__FIELD';
-    return reading.bound.fail({ message: 'must be a list of sections', hint, match: whole, keys });
-  }
-  const pieces = text.split(type.separator).map((piece) => piece.trim());
-  return pieces.filter(Boolean).map((value, index) => part({ key: String(index), value }));
-}
-
-function childrenOf(list: Match): Match[] {
-  return (list.node.children ?? []).map((child) => matchBelow(list, child));
 }

@@ -5,6 +5,7 @@ import { entriesOf } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
 import { type FieldType, isScalar, type MapType, sectionWithin } from '../../schema/description.js';
 import { typeOfValue } from '../../schema/infer-type.js';
+import { checkRoom } from '../room.js';
 import type { Reader } from './reading.js';
 import { openStructure } from './structure.js';
 
@@ -21,16 +22,19 @@ interface MapItem {
 
 /** Merges the default and all sources key by key. */
 export const readMap: Reader<MapType> = (reading, type, slot) => {
-  const hasKeysBeside = ({ rank }: Match): boolean =>
-    slot.scope.matches.some((other) => other.rank === rank && other.rest);
-  const { matches } = openStructure(reading, slot, hasKeysBeside);
+  const ranksWithKeys = new Set(
+    slot.scope.matches.filter(({ rest }) => rest).map(({ rank }) => rank),
+  );
+  const { matches } = openStructure(reading, slot, ({ rank }) => ranksWithKeys.has(rank));
   const defaults = entriesOf(slot.base) ?? [];
   if (!matches.length && !(defaults.length && sectionWithin(type))) return undefined;
   for (const match of matches)
     if (match.node.children?.length === 0) reading.pick([match], slot.keys);
 
+  let count = 0;
   const result = new Map<string, unknown>();
   for (const { key, base, matches: places } of groupByKey(defaults, matches, type.item)) {
+    checkRoom(count++);
     if (key === '__proto__' && !type.asMap) {
       for (const place of places) {
         reading.markUsed(place.node);
@@ -70,19 +74,21 @@ function groupByKey(
   let rank = -Infinity;
   let lower = new Map<string, MapItem | undefined>();
   let spelledHere = new Set<string>();
-  const innerObjects = defaults
-    .filter(([, value]) => entriesOf(value))
-    .map(([key]) => normalize(key));
+  const innerObjects = new Set(
+    defaults.filter(([, value]) => entriesOf(value)).map(([key]) => normalize(key)),
+  );
   const keyed = matches.flatMap((match) => keysIn(match, item, innerObjects));
   // The default of an untyped object names its fields, and a field answers to any spelling.
   const fields = new Set(item.kind === 'unknown' ? entries.values() : []);
 
-  for (const [key, match, isFlat] of keyed) {
+  for (const [position, [key, match, isFlat]] of keyed.entries()) {
     if (match.rank !== rank) {
       rank = match.rank;
       lower = indexByNormalized(entries.values());
-      spelledHere = new Set(keyed.filter(([, other]) => other.rank === rank).map(([name]) => name));
+      spelledHere = new Set();
+      for (let at = position; keyed[at]?.[1].rank === rank; at++) spelledHere.add(keyed[at][0]);
     }
+    checkRoom(position);
     const isLoose = isFlat && !match.embedded;
     const alike = lower.get(normalize(key));
     const folds =
@@ -107,10 +113,13 @@ function indexByNormalized(entries: Iterable<MapItem>): Map<string, MapItem | un
 
 type Keyed = [key: string, Match, isFlat: boolean];
 
-function keysIn(match: Match, item: FieldType, innerObjects: readonly string[]): Keyed[] {
+function keysIn(match: Match, item: FieldType, innerObjects: ReadonlySet<string>): Keyed[] {
   const { rest, node } = match;
   if (!rest)
-    return (node.children ?? []).map((child) => [child.key, matchBelow(match, child), false]);
+    return (node.children ?? []).map((child, at) => {
+      checkRoom(at);
+      return [child.key, matchBelow(match, child), false];
+    });
   if (match.joiner === '_' && match.layer.traits.kind === 'environment' && SERVICE_LINK.test(rest))
     return [];
   const joiner = match.joiner === '.' ? '.' : '__';
@@ -128,14 +137,14 @@ function keysIn(match: Match, item: FieldType, innerObjects: readonly string[]):
  * In `EU_WEST_HOST` the key ends at the first `_` that a field of the item follows, or that follows
  * an object of the default.
  */
-function endOfKey(rest: string, item: FieldType, innerObjects: readonly string[]): number {
+function endOfKey(rest: string, item: FieldType, innerObjects: ReadonlySet<string>): number {
   const fields = item.kind === 'section' ? item.describe().fields : [];
   for (let at = rest.indexOf('_'); at >= 0 && at < 256; at = rest.indexOf('_', at + 1)) {
     const tail = normalize(rest.slice(at));
     const fits = fields.some(({ key, type }) =>
       type.kind === 'section' ? tail.startsWith(normalize(key)) : tail === normalize(key),
     );
-    if (fits || innerObjects.includes(normalize(rest.slice(0, at)))) return at;
+    if (fits || innerObjects.has(normalize(rest.slice(0, at)))) return at;
   }
   return -1;
 }

@@ -1,5 +1,10 @@
 import { Scope } from '../../layers/scope.js';
-import { type BoundConfig, type BoundField, fieldsBelow, type Instance } from '../../record/bound-field.js';
+import {
+  type BoundConfig,
+  type BoundField,
+  fieldsBelow,
+  type Instance,
+} from '../../record/bound-field.js';
 import type { ResolveContext } from '../../schema/metadata.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
 import type { BindContext } from '../context.js';
@@ -33,7 +38,7 @@ export function* resolveFields(configs: readonly BoundConfig[], context: BindCon
         const scope = new Scope([codeMatch('@Resolve', value, RESOLVED_RANK)]);
         Object.assign(bound, { sections: [], derived: true });
         const reading = new Reading(context, config.scope, bound, owner, readValue);
-        readField(reading, scope, Scope.EMPTY, bound.value, true);
+        readField(reading, scope, undefined, bound.value, true);
       },
       (error) => {
         bound.sections = [];

@@ -1,22 +1,25 @@
-import { describeMatch, type Match } from '../../layers/match.js';
+import type { Match } from '../../layers/match.js';
 import { normalize } from '../../layers/names.js';
 import type { Scope } from '../../layers/scope.js';
+import { onDemand } from '../../on-demand.js';
 import {
   append,
-  BoundField,
+  type BoundField,
   type BoundSection,
   fieldsBelow,
   type Instance,
 } from '../../record/bound-field.js';
+import { isCondition } from '../../schema/class-validator.js';
 import type { ConfigClass } from '../../schema/config-class.js';
 import { describeClass } from '../../schema/describe-class.js';
 import type { ClassDescription, SectionType } from '../../schema/description.js';
 import { activeVariants } from '../../schema/registry.js';
 import { mustBeOneOf } from '../convert/scalars.js';
-import { fieldScope } from './field-scope.js';
-import { readField } from './field.js';
-import { type Reader, Reading, type Slot } from './reading.js';
+import { bindFields } from './fields.js';
+import type { Reader, Reading, Slot } from './reading.js';
 import { openStructure } from './structure.js';
+
+const built = onDemand<typeof import('./built.js')>(() => require('./built.js'));
 
 /** Builds an instance of a class and reads each of its fields. */
 export const readSection: Reader<SectionType> = (reading, type, slot) => {
@@ -26,6 +29,9 @@ export const readSection: Reader<SectionType> = (reading, type, slot) => {
     const item = { ...type, maybeList: false };
     return reading.read(reading, { kind: 'list', item, separator: ',' }, slot);
   }
+  const only = slot.scope.matches.length === 1 ? slot.scope.matches[0] : undefined;
+  if (only?.embedded && typeof only.node.value === 'object' && built().isBuiltFor(type, only))
+    return built().adopt(reading, only.node.value as object, only, slot.keys);
   // An unrelated variable, such as the shell's MAIL, is no fault of a section named `mail`.
   const scope = openStructure(reading, slot, ({ layer, embedded }) => {
     return (
@@ -39,10 +45,19 @@ export const readSection: Reader<SectionType> = (reading, type, slot) => {
   if (mayBeAbsent && !scope.matches.length && !(isField && hasAbsoluteNames(type)))
     return undefined;
 
-  const description = chooseClass(reading, type, { ...slot, scope });
+  const mayBeHollow = isField && !isKept && bound.field.rules.some(isCondition);
+  if (mayBeHollow) bound.isHollow = !scope.matches.length;
+  const name = type.variants && readVariantName(reading, type.variants, { ...slot, scope });
+  const description = chooseClass(reading, type, slot, name);
   if (!description) return undefined;
   const section = bindFields(reading, description, { ...slot, scope });
-  if (mayBeAbsent && isField && !isPresent(section, scope)) return undefined;
+  if (type.variants?.keepsProperty && name !== undefined)
+    keepName(section, type.variants.property, name);
+  if (isField && (mayBeAbsent || mayBeHollow)) {
+    const isSet = name !== undefined || isPresent(section, scope);
+    if (mayBeAbsent && !isSet) return undefined;
+    bound.isHollow = !isSet;
+  }
   bound.sections = append(bound.sections, section);
   return section.instance;
 };
@@ -66,10 +81,27 @@ function isPresent(section: BoundSection, scope: Scope): boolean {
   );
 }
 
+/** The value of `@Type`'s discriminator. */
+function readVariantName(
+  reading: Reading,
+  { property, classes }: NonNullable<SectionType['variants']>,
+  slot: Slot,
+): unknown {
+  const scope = slot.scope.child(normalize(property));
+  const type = { kind: 'enum', values: [...classes.keys()] } as const;
+  const name = reading.read(reading, type, { scope, keys: [...slot.keys, property] });
+  return name ?? (slot.base as Instance | undefined)?.[property];
+}
+
+function keepName({ instance, fields }: BoundSection, property: string, name: unknown): void {
+  if (!fields.some(({ field }) => field.key === property)) instance[property] = name;
+}
+
 function chooseClass(
   reading: Reading,
   type: SectionType,
   slot: Slot,
+  name: unknown,
 ): ClassDescription | undefined {
   const { bound, context } = reading;
   const declared = type.describe();
@@ -80,9 +112,7 @@ function chooseClass(
     const { property, classes } = type.variants;
     const values = [...classes.keys()];
     const keys = [...slot.keys, property];
-    const scope = slot.scope.child(normalize(property));
-    const name = reading.read(reading, { kind: 'enum', values }, { scope, keys });
-    const named = classes.get((name ?? (slot.base as Instance | undefined)?.[property]) as string);
+    const named = classes.get(name as string);
     if (!named && target === declared.target) {
       return bound.fail(
         bound.failed ? undefined : { message: `is not set, and ${mustBeOneOf(values)}`, keys },
@@ -94,44 +124,4 @@ function chooseClass(
   if (variants.length === 1) return describeClass(variants[0]);
   const names = variants.map(({ name }) => name).join(' and ');
   return bound.fail({ message: `is replaced by both ${names} under one profile`, keys: slot.keys });
-}
-
-function bindFields(reading: Reading, description: ClassDescription, slot: Slot): BoundSection {
-  const { context, root, bound: holder } = reading;
-  const { scope, keys } = slot;
-  const instance = (description.target ? new description.target() : {}) as Instance;
-  const path = [...holder.path, ...keys];
-  const levels = [...holder.levels, ...keys];
-  const given = slot.base as Instance | undefined;
-
-  const fields = description.fields.map((field) => {
-    const { key, names } = field;
-    const fieldPath = path.concat(key);
-    const main = names.at(0);
-    const fieldLevels = main?.absolute ? main.levels : levels.concat(main?.levels ?? key);
-    const isMarked = holder.secret || field.secret === true;
-    const isSecret = isMarked || context.isSensitive(fieldPath) || context.isSensitive(fieldLevels);
-    const bound = new BoundField(field, fieldPath, fieldLevels, context.findings, isSecret);
-    bound.verbatim = holder.verbatim || field.verbatim === true;
-    if (field.isGetter) return bound;
-
-    const initial = field.initializedBy
-      ? (new field.initializedBy() as Instance)[key]
-      : instance[key];
-    const isGiven = given?.[key] !== undefined && given[key] !== initial;
-    const next = new Reading(context, root, bound, instance, reading.read);
-    const own = fieldScope(next, scope, description, isMarked);
-    readField(next, own, scope, isGiven ? given[key] : initial, isGiven);
-    return bound;
-  });
-
-  for (const key of description.unmarked) {
-    const match = scope.child(normalize(key)).ends.at(-1);
-    if (!match) continue;
-    context.source.warn(
-      `${describeMatch(match)} is ignored: ${description.name}.${key} has no decorator and no ` +
-        'default, so it is not a field; add a validator or @ConfigKey()',
-    );
-  }
-  return { description, instance, path, fields, keys };
 }

@@ -1,59 +1,31 @@
 import type { TransformFnParams } from 'class-transformer';
-import { matchBelow } from '../../layers/match.js';
-import { normalize } from '../../layers/names.js';
+import { describeMatch, type Match, matchBelow } from '../../layers/match.js';
 import { plainTree } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
-import { BoundField, type Instance, looseField } from '../../record/bound-field.js';
+import { Problem } from '../../record/problem.js';
 import type { Transformer } from '../../schema/class-transformer.js';
-import { type FieldType, hasSecretField, isScalar, sectionWithin } from '../../schema/description.js';
-import { UNKNOWN } from '../../schema/infer-type.js';
+import { retype } from '../../schema/describe-class.js';
+import { hasSecretField, isScalar, sectionWithin } from '../../schema/description.js';
 import { holdsEncrypted } from '../../secrets/encryption/encryption.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
-import { asLoaded } from '../convert/scalars.js';
+import { convert, EXPECTED } from '../convert/scalars.js';
 import { isThenable } from '../steps.js';
-import { Reading, type Slot } from './reading.js';
-import { pickScalar } from './scalar.js';
+import { readAsLoaded } from './as-loaded.js';
+import type { Siblings } from './field-scope.js';
+import type { Reading, Slot } from './reading.js';
+import { loadedObject } from './siblings.js';
 
-/** The value with no conversion. The field's type still decides what counts as not set. */
-export function readAsLoaded(reading: Reading, slot: Slot): unknown {
-  const { type } = reading.bound.field;
-  const isStructured = slot.scope.ends.at(-1)?.node.children !== undefined;
-  if (isScalar(type) && !isStructured) {
-    const match = pickScalar(reading, type, slot);
-    const node = match && reading.open(match, slot.keys);
-    return node && asLoaded(node);
-  }
-  const looser = withoutConversion(type, slot);
-  reading.asLoaded = true;
-  const value = reading.read(reading, looser.type, { ...slot, base: looser.base });
-  reading.asLoaded = false;
-  return value;
-}
+export { readAsLoaded };
 
-/** The field's shape with untyped items, so that flat keys are gathered but nothing is converted. */
-function withoutConversion(
-  type: FieldType,
-  { scope, base }: Slot,
-): { type: FieldType; base?: unknown } {
-  const top = scope.matches.findLast(
-    ({ rest, node }) => rest || node.children || node.value != null,
-  );
-  const isOneValue = scope.ends.some(({ rank, node }) => rank === top?.rank && node.value != null);
-  if (isOneValue || type.kind === 'unknown' || isScalar(type)) return { type: UNKNOWN };
-  const isList = top?.node.isList ?? /^\d/.test(top?.rest || (top?.node.children?.[0]?.key ?? ''));
-  if (type.kind === 'list')
-    return isList ? { type: { ...type, item: UNKNOWN, asSet: false }, base } : { type: UNKNOWN };
-  if (top?.node.isList || (isList && type.kind === 'section')) return { type: UNKNOWN };
-  const keys = type.kind === 'section' && type.describe().fields.map(({ key }) => [key, undefined]);
-  return { type: { kind: 'map', item: UNKNOWN }, base: keys ? Object.fromEntries(keys) : base };
-}
+/** What class-transformer converts to before it runs a transform. */
+const CONVERTED_FIRST = /^(String|Number|Boolean|Date)$/;
 
 /** Runs the user's `@Transform`s once, on the value as a source gave it. */
 export function readTransformed(
   reading: Reading,
   transformers: readonly Transformer[],
   slot: Slot,
-  section: Scope,
+  siblings?: Siblings,
 ): unknown {
   const { bound, context } = reading;
   const { type, key } = bound.field;
@@ -67,18 +39,14 @@ export function readTransformed(
   if (loaded === undefined || !source) return reading.read(reading, type, only(false));
 
   let value = loaded as unknown;
+  const inputs = (bound.inputs = [value]);
   bound.derived = true;
+  warnOfOrder(reading, loaded, source);
   try {
-    const obj = siblingsAsLoaded(reading, section);
-    for (const { transformFn } of transformers) {
-      value = transformFn({
-        value,
-        key,
-        obj,
-        type: 0,
-        options: context.options.transform ?? {},
-      } as TransformFnParams);
-    }
+    const obj = loadedObject(reading, siblings, (input) => (inputs.push(input), input));
+    const options = context.options.transform ?? {};
+    for (const { transformFn } of transformers)
+      value = transformFn({ value, key, obj, type: 0, options } as TransformFnParams);
   } catch (error) {
     const thrown = describeThrown(error);
     bound.secret ||= hasSecretField(type);
@@ -97,25 +65,73 @@ export function readTransformed(
       match: source,
     });
   }
+  if (value !== undefined) return readResult(reading, value, source, slot);
 
-  // A transform that only trims must not leave text in a number field, nor JSON in a section.
+  bound.source = undefined;
+  const fallback = only(false);
+  if (typeof loaded !== 'string' || loaded.trim()) noteDropped(reading, source, fallback);
+  return fallback.scope.matches.length ? reading.read(reading, type, fallback) : undefined;
+}
+
+/** A transform that only trims must not leave text in a number field, nor JSON in a section. */
+function readResult(reading: Reading, value: unknown, source: Match, slot: Slot): unknown {
+  const { type } = reading.bound.field;
   const isLeftAsText =
-    typeof value === 'string' && isScalar(type) && context.options.implicitConversion !== false;
+    typeof value === 'string' &&
+    isScalar(type) &&
+    reading.context.options.implicitConversion !== false;
+  const isEncrypted = holdsEncrypted(value);
+  if (isLeftAsText && !isEncrypted && isOtherType(reading, value, source)) return value;
   const isBound = isLeftAsText || sectionWithin(type);
-  if (!isBound && !holdsEncrypted(value)) return value;
+  if (!isBound && !isEncrypted) return value;
   const result = { ...slot, scope: new Scope([matchBelow(source, plainTree(value), true)]) };
   return isBound
     ? reading.read(reading, type, result)
     : readAsLoaded(reading, { ...result, base: undefined });
 }
 
-/** A `@Transform`'s `obj`: each field's value as loaded, looked up when it is asked for. */
-function siblingsAsLoaded({ context, root, owner, read }: Reading, section: Scope): Instance {
-  const get = (_: Instance, key: string | symbol): unknown => {
-    if (typeof key !== 'string') return undefined;
-    const bound = new BoundField(looseField(key, UNKNOWN), [key], [key], context.findings);
-    const reading = new Reading(context, root, bound, owner, read);
-    return readAsLoaded(reading, { scope: section.child(normalize(key)), keys: [] });
+/** In `trust: boolean | string = false` only the default says boolean, and the transform knows better. */
+function isOtherType(reading: Reading, value: string, source: Match): boolean {
+  const { field, verbatim } = reading.bound;
+  const { type } = field;
+  if (!isScalar(type) || !value.trim() || !(convert(type, { key: '', value }) instanceof Problem))
+    return false;
+
+  if (retype(field, { initial: undefined }).kind !== 'unknown') return false;
+  // A switch that also takes a word is common. For any other default the text may well be a slip.
+  if (type.kind !== 'boolean' && !verbatim) {
+    reading.context.source.warn(
+      `${describeMatch(source)} leaves text in ${reading.pathAt([])}, whose default is ` +
+        `${EXPECTED[type.kind]}; add a validator such as @IsInt() to refuse it, or @Verbatim() if it is meant`,
+    );
+  }
+  return true;
+}
+
+function noteDropped(reading: Reading, source: Match, { scope, base }: Slot): void {
+  const { bound, context } = reading;
+  bound.dropped = source;
+  const hasDefault = base !== undefined || scope.matches.length > 0;
+  // A required field gets an issue instead.
+  if (!hasDefault && !bound.field.optional && bound.field.rules.length) return;
+  context.source.warn(
+    `${describeMatch(source)} is ignored: the @Transform of ${reading.pathAt([])} gave undefined ` +
+      `for it, so the field ${hasDefault ? 'keeps its default' : 'is not set'}; correct the value or remove it`,
+  );
+}
+
+function warnOfOrder(reading: Reading, loaded: unknown, source: Match): void {
+  const { evidence } = reading.bound.field;
+  const isImplicit = reading.context.options.transform?.enableImplicitConversion;
+  const declared = evidence?.transformer.type;
+  const { name = '' } = (declared ?? (isImplicit ? evidence?.designType : undefined) ?? {}) as {
+    name?: string;
   };
-  return new Proxy({}, { get, has: (target, key) => get(target, key) !== undefined });
+  const sample: unknown = Array.isArray(loaded) ? loaded[0] : loaded;
+  if (!CONVERTED_FIRST.test(name) || sample == null || sample.constructor?.name === name) return;
+  const cause = declared ? `@Type(() => ${name})` : 'enableImplicitConversion';
+  reading.context.source.warn(
+    `The @Transform of ${reading.pathAt([])} gets ${describeMatch(source)} as loaded, where ` +
+      `class-transformer would have made a ${name} of it first; convert it inside the transform, and remove ${cause}`,
+  );
 }

@@ -3,8 +3,10 @@ import { entriesOf } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
 import type { FieldType, UnknownType } from '../../schema/description.js';
 import { UNKNOWN } from '../../schema/infer-type.js';
+import { withLineBreaks } from '../convert/pem.js';
 import { asLoaded, guess } from '../convert/scalars.js';
 import type { Reader, Reading, Slot } from './reading.js';
+import { isServiceLink } from './scalar.js';
 
 const UNTYPED_LIST: FieldType = { kind: 'list', item: UNKNOWN, separator: ',' };
 const UNTYPED_MAP: FieldType = { kind: 'map', item: UNKNOWN };
@@ -30,25 +32,26 @@ function readAnyShape(reading: Reading, slot: Slot): unknown {
     return joiner !== '_' && !isNull;
   });
   const topRank = places.at(-1)?.rank;
-  const scalars = places.filter((match) => shapeOf(reading, match) === 'scalar');
+  const scalars = new Set(places.filter((match) => shapeOf(reading, match) === 'scalar'));
   const top = places.filter(({ rank }) => rank === topRank);
   if (!top.length) return undefined;
-  if (top.some((match) => scalars.includes(match))) {
-    if (top.some((match) => !scalars.includes(match)) && slot.keys.length) {
+  if (top.some((match) => scalars.has(match))) {
+    if (top.some((match) => !scalars.has(match)) && slot.keys.length) {
       reading.context.source.warn(
         `${reading.pathAt(slot.keys)} has both a value and keys; the value is used`,
       );
     }
-    return readUntypedScalar(reading, scalars, slot);
+    return readUntypedScalar(reading, [...scalars], slot);
   }
 
-  const structured = places.filter((match) => !scalars.includes(match));
+  const structured = places.filter((match) => !scalars.has(match));
   const shapes = structured.map((match) => shapeOf(reading, match));
   const whole = shapes.findLast((shape) => shape !== 'item');
   const isList = whole ? whole === 'list' : structured.some(({ rest }) => /^0(?!\d)/.test(rest));
   const kept = structured.filter((_, at) => shapes[at] !== (isList ? 'map' : 'list'));
   const winner = structured[structured.length - 1];
-  for (const place of places) if (!kept.includes(place)) reading.override(place, winner, slot.keys);
+  const isKept = new Set(kept);
+  for (const place of places) if (!isKept.has(place)) reading.override(place, winner, slot.keys);
   if (kept.some(({ rest, node }) => !rest && typeof node.value === 'string')) warnOfGuess(reading);
   return reading.read(reading, isList ? UNTYPED_LIST : UNTYPED_MAP, {
     ...slot,
@@ -75,21 +78,26 @@ function isJsonStructure(value: unknown): value is string {
 }
 
 /** Whether text may be taken for a number or a boolean. Inside JSON it was quoted on purpose. */
-function mayGuess(reading: Reading, { layer, node, embedded }: Match): boolean {
+export function mayGuess(reading: Reading, { layer, node, embedded }: Match): boolean {
   return Boolean(layer.traits.jsonParse) && !reading.asLoaded && !(embedded && node.line);
 }
 
 function readUntypedScalar(reading: Reading, scalars: Match[], { keys }: Slot): unknown {
-  const match = reading.pick(scalars, keys);
+  const match = reading.pick(
+    scalars.filter((each) => !isServiceLink(reading, each, keys)),
+    keys,
+  );
   const node = match && reading.open(match, keys);
   if (!node) return undefined;
+  const pem = reading.asLoaded || reading.bound.verbatim ? node.value : withLineBreaks(node.value);
+  if (typeof node.value === 'string' && pem !== node.value) return pem;
   if (typeof node.value !== 'string' || !mayGuess(reading, match)) return asLoaded(node);
   const value = guess(node.value);
   if (value !== node.value) warnOfGuess(reading);
   return value;
 }
 
-function warnOfGuess(reading: Reading): void {
+export function warnOfGuess(reading: Reading): void {
   const { field } = reading.bound;
   const example =
     field.type.kind === 'unknown' ? '@IsString() or @IsInt()' : '@IsString({ each: true })';

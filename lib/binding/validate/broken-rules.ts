@@ -11,6 +11,7 @@ import { mustBeOneOf } from '../convert/scalars.js';
 import { argumentsFor } from './rules.js';
 
 const TYPE_RULES = new Set(['isInt', 'isNumber', 'isBoolean', 'isDate', 'isEnum', 'isIn']);
+const maskedOwners = new WeakMap<Instance, object>();
 
 /** A rule that a value, or the item at `key`, did not pass. */
 export interface BrokenRule {
@@ -40,10 +41,17 @@ export function problemsOf(
 function problemOf(breach: BrokenRule, bound: BoundField, owner: Instance): Problem {
   const { rule, constraint, value, key, thrown } = breach;
   const keys = key === undefined ? [] : [key];
-  const where = { value, keys, match: bound.itemSources?.get(key ?? '') ?? bound.source };
+  const where = { value, keys, match: bound.sourceOf(key) };
   const args = printableArguments(breach, bound, owner);
   const custom = rule.message ? render(rule.message, args) : undefined;
-  if (value == null && !keys.length) return { message: 'is not set', missing: true, custom };
+  if (thrown && needsContainer(rule, thrown.error)) {
+    return {
+      ...where,
+      message: `has the validator ${rule.constraintCls?.name}, which needs Nest's container, and configuration is validated before that exists`,
+      hint: "use a validator that injects nothing, or check the value in a provider's onModuleInit",
+    };
+  }
+  if (value == null && !keys.length) return notSet(bound, custom);
   if (thrown)
     return { ...where, message: 'made its validator throw', thrown: describeThrown(thrown.error) };
   if (custom) return { ...where, message: '', custom };
@@ -65,6 +73,26 @@ function problemOf(breach: BrokenRule, bound: BoundField, owner: Instance): Prob
   };
 }
 
+function notSet(
+  { dropped, derived, isFromSource, source, value }: BoundField,
+  custom?: string,
+): Problem {
+  const match = dropped ?? (derived && isFromSource ? source : undefined);
+  if (!match) return { message: 'is not set', missing: true, custom };
+  const message = `was turned into ${String(value)} by its @Transform`;
+  return { message, custom, match, hint: 'give it a value that the transform accepts' };
+}
+
+/** A class that asks for injection, and failed for the lack of it. */
+function needsContainer({ constraintCls }: Rule, error: unknown): boolean {
+  const { name } = Object(error) as { name?: unknown };
+  const reflect = Reflect as { getMetadata?(key: string, on: unknown): unknown[] | undefined };
+  const asks = (key: string): unknown => reflect.getMetadata?.(key, constraintCls)?.length;
+  const injects =
+    constraintCls?.length || asks('design:paramtypes') || asks('self:properties_metadata');
+  return name === 'TypeError' && Boolean(injects);
+}
+
 /** Adds the message that the user gave the field's type rule to a failed conversion. */
 export function withCustomMessage(problem: Problem, bound: BoundField, owner: Instance): Problem {
   const rule = bound.field.rules.find(({ name = '', message }) => message && TYPE_RULES.has(name));
@@ -82,7 +110,14 @@ function printableArguments(
   const keys = key === undefined ? [] : [key];
   const isHidden = typeof value === 'string' || isMaskedInReports(bound, undefined, keys);
   const shown = isHidden ? shownValue(bound, value, undefined, keys) : maskedDeeply(value);
-  return { ...argumentsFor(rule, owner, shown), object: maskedDeeply(owner) as object };
+  return {
+    ...argumentsFor(rule, owner, shown),
+    // Few messages read it, and a copy for each bad item of a list would take quadratic time.
+    get object() {
+      if (!maskedOwners.has(owner)) maskedOwners.set(owner, maskedDeeply(owner) as object);
+      return maskedOwners.get(owner) as object;
+    },
+  };
 }
 
 function maskedDeeply(value: unknown): unknown {

@@ -1,10 +1,37 @@
-import { isDeepStrictEqual } from 'node:util';
-import { entriesOf } from '../../layers/plain-tree.js';
-import { append, BoundField, type BoundSection, fieldsBelow, type Instance, looseField } from '../../record/bound-field.js';
+import { isDeepStrictEqual, types } from 'node:util';
+import { entriesOf, isPlainObject } from '../../layers/plain-tree.js';
+import {
+  append,
+  BoundField,
+  type BoundSection,
+  fieldsBelow,
+  type Instance,
+  looseField,
+} from '../../record/bound-field.js';
 import { UNKNOWN } from '../../schema/infer-type.js';
 import type { SchemaIssue, SchemaResult } from '../../schema/standard-schema.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
 import { Pending, type Steps } from '../steps.js';
+
+// A schema may give an issue for each of thousands of items, and a search for each would be quadratic.
+const fieldsByKey = new WeakMap<BoundSection, Map<string, BoundField>>();
+const sectionsByKeys = new WeakMap<BoundField, Map<string, BoundSection>>();
+const reportedKeys = new WeakMap<BoundField, Set<string>>();
+const itemsByKey = new WeakMap<object, Map<string, unknown>>();
+
+function cached<Key extends object, Value>(
+  cache: WeakMap<Key, Value>,
+  key: Key,
+  make: () => Value,
+): Value {
+  const value = cache.get(key) ?? make();
+  cache.set(key, value);
+  return value;
+}
+
+function idOf(keys: readonly string[] = []): string {
+  return JSON.stringify(keys);
+}
 
 /** Has each `fromSchema` class's schema check what was read, and takes its output as the values. */
 export function* applySchemas(fields: readonly BoundField[]): Steps<void> {
@@ -21,7 +48,9 @@ export function* applySchemas(fields: readonly BoundField[]): Steps<void> {
           else adopt(holder, section, value as Instance);
         },
         (error) => {
-          holder.secret ||= fieldsBelow(holder).some(({ secret }) => secret);
+          holder.secret ||= section.fields.some((each) =>
+            fieldsBelow(each).some(({ secret }) => secret),
+          );
           holder.fail({ message: 'made its schema throw', thrown: describeThrown(error) });
         },
       );
@@ -56,7 +85,11 @@ function attach(
   holder: BoundField,
   section: BoundSection,
 ): void {
-  const bound = section.fields.find(({ field }) => field.key === path[0]);
+  const bound = cached(
+    fieldsByKey,
+    section,
+    () => new Map(section.fields.map((each) => [each.field.key, each])),
+  ).get(path[0]);
   if (!bound) {
     holder.problems = append(holder.problems, {
       message: '',
@@ -66,11 +99,22 @@ function attach(
     return;
   }
   const keys = path.slice(1);
-  const inner = bound.sections.find((each) => each.keys.every((key, at) => key === keys[at]));
+  const byKeys = cached(
+    sectionsByKeys,
+    bound,
+    () => new Map(bound.sections.map((each) => [idOf(each.keys), each])),
+  );
+  const inner = byKeys.get(idOf(keys.slice(0, bound.sections.at(0)?.keys.length)));
   if (inner) return attach(issue, keys.slice(inner.keys.length), bound, inner);
-  if (bound.problems.some((known) => String(known.keys ?? []) === String(keys))) return;
-  if (bound.failed && bound.value === undefined && !bound.problems.some(({ missing }) => missing))
-    return;
+  const reported = cached(
+    reportedKeys,
+    bound,
+    () => new Set(bound.problems.map((known) => idOf(known.keys))),
+  );
+  if (reported.has(idOf(keys))) return;
+  // A missing value has one problem only, so the first problem tells.
+  if (bound.failed && bound.value === undefined && !bound.problems.at(0)?.missing) return;
+  reported.add(idOf(keys));
 
   const value = keys.reduce(itemOf, bound.value);
   if (value === undefined && !keys.length) {
@@ -80,7 +124,7 @@ function attach(
       custom: bound.field.optional ? issue.message : undefined,
     });
   } else {
-    const match = bound.itemSources?.get(keys[0]) ?? bound.source;
+    const match = bound.sourceOf(keys[0]);
     bound.problems = append(bound.problems, {
       message: '',
       custom: issue.message,
@@ -92,7 +136,10 @@ function attach(
 }
 
 function itemOf(container: unknown, key: string): unknown {
-  return entriesOf(container)?.find(([name]) => name === key)?.[1];
+  if (Array.isArray(container)) return container[Number(key)];
+  if (isPlainObject(container)) return Object.hasOwn(container, key) ? container[key] : undefined;
+  if (!types.isSet(container) && !types.isMap(container)) return undefined;
+  return cached(itemsByKey, container, () => new Map(entriesOf(container))).get(key);
 }
 
 function adopt(holder: BoundField, section: BoundSection, output: Instance): void {
@@ -116,8 +163,9 @@ function adopt(holder: BoundField, section: BoundSection, output: Instance): voi
       adopt(bound, inner, { ...inner.instance });
     }
   }
+  const declared = new Set(fields.map(({ field }) => field.key));
   for (const [key, value] of Object.entries(output)) {
-    if (fields.some(({ field }) => field.key === key)) continue;
+    if (declared.has(key)) continue;
     // A transform of the whole object added the key, out of fields that cannot be traced.
     const added = new BoundField(
       looseField(key, UNKNOWN),

@@ -3,9 +3,10 @@ import { scalarsOf } from '../../layers/lookup.js';
 import { textOf } from '../../layers/match.js';
 import { entriesOf } from '../../layers/plain-tree.js';
 import { onDemand } from '../../on-demand.js';
-import type { BoundConfig, BoundField, Instance } from '../../record/bound-field.js';
-import { constraintsOf, type Rule } from '../../schema/class-validator.js';
+import type { BoundConfig, BoundField, BoundSection, Instance } from '../../record/bound-field.js';
+import { constraintsOf, isNested, type Rule } from '../../schema/class-validator.js';
 import { isMissing } from '../../schema/conditions.js';
+import { sectionWithin } from '../../schema/description.js';
 import type { Requirement } from '../../schema/metadata.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
 import type { BindContext } from '../context.js';
@@ -16,6 +17,8 @@ import { argumentsFor, isSkipped, passesGates, selectedRules } from './rules.js'
 const brokenRules = onDemand<typeof import('./broken-rules.js')>(() =>
   require('./broken-rules.js'),
 );
+const nested = onDemand<typeof import('./nested.js')>(() => require('./nested.js'));
+const texts = onDemand<typeof import('./written-text.js')>(() => require('./written-text.js'));
 
 /**
  * Runs class-validator's constraints on every field. Its own executor is not used: that drops
@@ -29,17 +32,21 @@ export function* validate(configs: readonly BoundConfig[], context: BindContext)
   validation.report();
 }
 
+function objectOf({ view, instance }: BoundSection): Instance {
+  return view ?? instance;
+}
+
 class Validation {
   readonly pending = new Pending();
-  readonly #broken = new Map<BoundField, { owner: Instance; list: BrokenRule[] }>();
+  readonly #broken = new Map<BoundField, { owner: BoundSection; list: BrokenRule[] }>();
 
   constructor(private readonly context: BindContext) {}
 
   sectionsOf(holder: BoundField, config: BoundConfig): void {
-    for (const { fields, instance } of holder.sections) {
-      for (const bound of fields) {
+    for (const section of holder.sections) {
+      for (const bound of section.fields) {
         try {
-          const goesOn = this.#field(bound, instance, config);
+          const goesOn = this.#field(bound, section, config);
           if (goesOn && bound.sections.length) this.sectionsOf(bound, config);
         } catch (error) {
           bound.fail({ message: 'has a condition that threw', thrown: describeThrown(error) });
@@ -50,16 +57,16 @@ class Validation {
 
   report(): void {
     for (const [bound, { owner, list }] of this.#broken) {
-      bound.problems = bound.problems.concat(brokenRules().problemsOf(list, bound, owner));
+      bound.problems = bound.problems.concat(brokenRules().problemsOf(list, bound, owner.instance));
     }
   }
 
   /** Returns whether the field's sections are to be validated too. */
-  #field(bound: BoundField, owner: Instance, config: BoundConfig): boolean {
+  #field(bound: BoundField, owner: BoundSection, config: BoundConfig): boolean {
     const { field, value } = bound;
     if (bound.failed) {
       bound.problems = bound.problems.map((problem) =>
-        brokenRules().withCustomMessage(problem, bound, owner),
+        brokenRules().withCustomMessage(problem, bound, owner.instance),
       );
       this.#readableItems(bound, owner);
       return true;
@@ -67,40 +74,63 @@ class Validation {
     if (field.requirements.length && isMissing(value)) {
       const met = field.requirements.find((each) => this.#holds(each, owner, config));
       const message = `is not set, and is required when ${met?.reported ?? met?.when}`;
-      if (met) bound.fail({ message, custom: met.message, missing: true });
+      const hint = bound.dropped && 'its @Transform gave undefined for this variable';
+      if (met)
+        bound.fail({ message, custom: met.message, missing: true, match: bound.dropped, hint });
       return false;
     }
     const { validation } = this.context.options;
     const rules = selectedRules(field.rules, validation);
-    if (!passesGates(rules, owner, value)) return false;
+    if (bound.isSwitchedOff || !passesGates(rules, objectOf(owner), value)) return false;
     const isExempt = isSkipped(value, validation);
     for (const rule of rules) {
+      if (isNested(rule) && !sectionWithin(field.type)) nested().checkNested(bound, this.context);
       if (!rule.constraintCls || (isExempt && rule.type !== 'isDefined')) continue;
-      if (rule.validateIf && !rule.validateIf(owner, value)) continue;
-      const items = rule.each ? entriesOf(value) : undefined;
-      if (!items) this.#check(rule, bound, owner, value);
-      else for (const [key, item] of items) this.#check(rule, bound, owner, item, key);
+      if (rule.validateIf && !rule.validateIf(objectOf(owner), value)) continue;
+      if (!rule.each || !this.#checkItems(rule, bound, owner, value))
+        this.#check(rule, bound, owner, value);
     }
     return true;
   }
 
+  /** Returns whether the value has items. A list may have millions, so it is not copied. */
+  #checkItems(
+    rule: Rule,
+    bound: BoundField,
+    owner: BoundSection,
+    value: unknown,
+    skipped?: Set<unknown>,
+  ): boolean {
+    const check = (item: unknown, key: string | number): void => {
+      if (!skipped || (item != null && !skipped.has(String(key))))
+        this.#check(rule, bound, owner, item, key);
+    };
+    if (Array.isArray(value) || types.isSet(value)) {
+      let index = 0;
+      for (const item of value) check(item, index++);
+      return true;
+    }
+    const entries = entriesOf(value);
+    entries?.forEach(([key, item]) => check(item, key));
+    return entries !== undefined;
+  }
+
   /** Validates the other items of a list or map in which one could not be read. */
-  #readableItems(bound: BoundField, owner: Instance): void {
+  #readableItems(bound: BoundField, owner: BoundSection): void {
     const { field, partial, problems } = bound;
     const unreadable = new Set(problems.map(({ keys }) => keys?.[0]));
-    const items = entriesOf(partial)?.filter(([key, item]) => item != null && !unreadable.has(key));
     const rules = selectedRules(field.rules, this.context.options.validation);
     // A set drops repeated items, so a report could not say which item is meant.
-    if (!items || types.isSet(partial) || !passesGates(rules, owner, partial)) return;
+    if (!partial || types.isSet(partial) || !passesGates(rules, objectOf(owner), partial)) return;
     for (const rule of rules) {
       if (!rule.each || !rule.constraintCls || rule.validateIf) continue;
-      for (const [key, item] of items) this.#check(rule, bound, owner, item, key);
+      this.#checkItems(rule, bound, owner, partial, unreadable);
     }
   }
 
-  #holds(requirement: Requirement, owner: Instance, { scope }: BoundConfig): boolean {
+  #holds(requirement: Requirement, owner: BoundSection, { scope }: BoundConfig): boolean {
     const { source } = this.context;
-    return requirement.holds(owner, {
+    return requirement.holds(objectOf(owner), {
       profiles: source.profiles,
       variable(name) {
         const node = scalarsOf(scope, name).at(0)?.node;
@@ -109,29 +139,47 @@ class Validation {
     });
   }
 
-  #check(rule: Rule, bound: BoundField, owner: Instance, value: unknown, key?: string): void {
+  #check(
+    rule: Rule,
+    bound: BoundField,
+    owner: BoundSection,
+    value: unknown,
+    at?: string | number,
+  ): void {
     for (const constraint of constraintsOf(rule)) {
       let verdict: unknown;
       try {
         verdict = constraint.instance.validate(
           value,
-          argumentsFor(rule, owner, bound.partial ?? bound.value),
+          argumentsFor(rule, objectOf(owner), bound.partial ?? bound.value),
         );
       } catch (error) {
-        this.#fail(bound, owner, { rule, constraint, value, key, thrown: { error } });
+        this.#fail(bound, owner, {
+          rule,
+          constraint,
+          value,
+          key: at?.toString(),
+          thrown: { error },
+        });
         continue;
       }
       if (verdict === true) continue;
+      const key = at?.toString();
       const breach = { rule, constraint, value, key };
       if (isThenable(verdict)) this.#await(verdict, bound, owner, breach);
-      else if (!verdict) this.#fail(bound, owner, breach);
+      else if (!verdict) {
+        const isConverted = value != null && typeof value !== 'string';
+        const text = isConverted ? texts().writtenText(rule, bound, value, key) : undefined;
+        if (text === undefined) this.#fail(bound, owner, breach);
+        else this.#check(rule, bound, owner, text, key);
+      }
     }
   }
 
   #await(
     verdict: PromiseLike<unknown>,
     bound: BoundField,
-    owner: Instance,
+    owner: BoundSection,
     breach: BrokenRule,
   ): void {
     const settled = Promise.resolve(verdict).then(
@@ -141,7 +189,7 @@ class Validation {
     this.pending.add(`a validator of ${bound.path.join('.')}`, settled);
   }
 
-  #fail(bound: BoundField, owner: Instance, breach: BrokenRule): void {
+  #fail(bound: BoundField, owner: BoundSection, breach: BrokenRule): void {
     const entry = this.#broken.get(bound) ?? { owner, list: [] };
     entry.list.push(breach);
     this.#broken.set(bound, entry);

@@ -1,0 +1,39 @@
+import { type FieldType, isScalar } from '../../schema/description.js';
+import { UNKNOWN } from '../../schema/infer-type.js';
+import { asLoaded } from '../convert/scalars.js';
+import type { Reading, Slot } from './reading.js';
+import { pickScalar } from './scalar.js';
+
+/** The value with no conversion. The field's type still decides what counts as not set. */
+export function readAsLoaded(reading: Reading, slot: Slot): unknown {
+  const { type } = reading.bound.field;
+  const isStructured = slot.scope.ends.at(-1)?.node.children !== undefined;
+  if (isScalar(type) && !isStructured) {
+    const match = pickScalar(reading, type, slot);
+    const node = match && reading.open(match, slot.keys);
+    return node && asLoaded(node);
+  }
+  const looser = withoutConversion(type, slot);
+  reading.asLoaded = true;
+  const value = reading.read(reading, looser.type, { ...slot, base: looser.base });
+  reading.asLoaded = false;
+  return value;
+}
+
+/** The field's shape with untyped items, so that flat keys are gathered but nothing is converted. */
+function withoutConversion(
+  type: FieldType,
+  { scope, base }: Slot,
+): { type: FieldType; base?: unknown } {
+  const top = scope.matches.findLast(
+    ({ rest, node }) => rest || node.children || node.value != null,
+  );
+  const isOneValue = scope.ends.some(({ rank, node }) => rank === top?.rank && node.value != null);
+  if (isOneValue || type.kind === 'unknown' || isScalar(type)) return { type: UNKNOWN };
+  const isList = top?.node.isList ?? /^\d/.test(top?.rest || (top?.node.children?.[0]?.key ?? ''));
+  if (type.kind === 'list')
+    return isList ? { type: { ...type, item: UNKNOWN, asSet: false }, base } : { type: UNKNOWN };
+  if (top?.node.isList || (isList && type.kind === 'section')) return { type: UNKNOWN };
+  const keys = type.kind === 'section' && type.describe().fields.map(({ key }) => [key, undefined]);
+  return { type: { kind: 'map', item: UNKNOWN }, base: keys ? Object.fromEntries(keys) : base };
+}

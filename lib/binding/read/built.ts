@@ -1,0 +1,115 @@
+// Instances that the user's code has built. They are validated and masked, and not bound again.
+import { type Match, matchBelow } from '../../layers/match.js';
+import { isPlainObject, plainTree } from '../../layers/plain-tree.js';
+import { Scope } from '../../layers/scope.js';
+import { append, type BoundField, type Instance } from '../../record/bound-field.js';
+import type { ConfigClass } from '../../schema/config-class.js';
+import { describeAnew, describeClass, isDecorated, retype } from '../../schema/describe-class.js';
+import {
+  type ClassDescription,
+  type FieldDescription,
+  isScalar,
+  type SectionType,
+  sectionWithin,
+} from '../../schema/description.js';
+import { fieldScope } from './field-scope.js';
+import { readField } from './field.js';
+import { startField } from './fields.js';
+import type { Reading } from './reading.js';
+
+/** Whether the match holds an instance that can stand for the section as it is. */
+export function isBuiltFor(type: SectionType, { node: { value }, rank }: Match): boolean {
+  if (rank < 0 || value === null || isPlainObject(value)) return false;
+  const { target } = type.describe();
+  const isOwn = target !== undefined && target.name !== 'Object' && value instanceof target;
+  return isOwn || isDecorated((value as object).constructor as ConfigClass);
+}
+
+/** Makes an instance a section of the field that is being read, and gives it back. */
+export function adopt(
+  holding: Reading,
+  built: object,
+  match: Match,
+  keys: readonly string[],
+): object {
+  // A `RegExp` or a `Buffer` has no fields.
+  if (Object.prototype.toString.call(built) !== '[object Object]') return built;
+  const instance = (Object.isExtensible(built) ? built : thawedCopy(built)) as Instance;
+  const description = describeBuilt(instance);
+  const fields = description.fields.map((field) =>
+    adoptField(holding, keys, instance, field, match, description),
+  );
+  const { bound } = holding;
+  const scope = description.isConditional ? Scope.EMPTY : undefined;
+  bound.sections = append(bound.sections, {
+    description,
+    instance,
+    path: bound.path.concat(keys),
+    fields,
+    keys,
+    scope,
+  });
+  return instance;
+}
+
+function thawedCopy(built: object): object {
+  return Object.assign(Object.create(Object.getPrototypeOf(built) as object) as object, built);
+}
+
+/** A copy of the description, by which a reload knows not to write into what may be a shared object. */
+function describeBuilt(instance: Instance): ClassDescription {
+  if (isPlainObject(instance)) return describeAnew(Object, instance);
+  const target = (instance as object).constructor as ConfigClass;
+  try {
+    return { ...describeClass(target) };
+  } catch {
+    // Its constructor needs arguments.
+    return describeAnew(target, instance);
+  }
+}
+
+function adoptField(
+  holding: Reading,
+  keys: readonly string[],
+  instance: Instance,
+  field: FieldDescription,
+  match: Match,
+  description: ClassDescription,
+): BoundField {
+  const { key, type, names } = field;
+  let reading = startField(holding, keys, instance, field);
+  if (field.isGetter) return reading.bound;
+  const value = instance[key];
+  const siblings = { description, scope: Scope.EMPTY };
+  // Whoever built the instance knew nothing of `@ConfigKey` and `@Default`.
+  const outside = fieldScope(reading, siblings, field.secret === true);
+  if (value === undefined || (names.some(({ absolute }) => absolute) && outside.matches.length)) {
+    readField(reading, outside, siblings, value);
+    return reading.bound;
+  }
+
+  const place = matchBelow(match, { ...plainTree(value), key }, true);
+  const isFinal = field.transformers.length > 0 && !isUntransformed(field, value);
+  if (isFinal && !sectionWithin(type)) {
+    const source = { ...place, node: { key, value } };
+    return Object.assign(reading.bound, { value, source, used: [source], derived: true });
+  }
+  if (isFinal) reading = startField(holding, keys, instance, { ...field, transformers: [] });
+  readField(
+    reading,
+    new Scope([place]),
+    siblings,
+    value === null || value === '' ? value : undefined,
+    true,
+  );
+  return reading.bound;
+}
+
+/** Text in a field that is declared a number or the like was copied in past the field's transform. */
+function isUntransformed(field: FieldDescription, value: unknown): boolean {
+  if (typeof value !== 'string') return false;
+  const type = retype(field, { initial: undefined });
+  return (
+    type.kind === 'list' || (isScalar(type) && /^(number|boolean|bigint|date|url)$/.test(type.kind))
+  );
+}

@@ -1,0 +1,81 @@
+// What `@Expose`, a class's `@Exclude` and the `transform` option say of which fields sources set.
+import type { ClassTransformOptions } from 'class-transformer';
+import { describeMatch, type Match } from '../../layers/match.js';
+import { isSelected } from '../../schema/class-transformer.js';
+import { type FieldDescription, isScalar } from '../../schema/description.js';
+import type { Siblings } from './field-scope.js';
+import type { Reading } from './reading.js';
+
+/** Code that can make a value out of none: it reads other values, or has a fallback. */
+const FILLS_IN = /\bobj\b|\?\?|\|\|/;
+
+/** Whether sources may set the field. It warns wherever class-transformer would decide otherwise. */
+export function isOpen(reading: Reading, siblings: Siblings): boolean {
+  const { bound, context } = reading;
+  const { field } = bound;
+  const { transform = {} } = context.options;
+  const { warn } = context.source;
+  const exposed = field.evidence?.transformer.exposed;
+  const path = reading.pathAt([]);
+
+  if (field.excludedNames || (exposed && !isSelected(exposed, transform))) {
+    const cause = field.excludedNames
+      ? `${siblings.description.name} has @Exclude(), and ${path} has no @Expose(); add one`
+      : `the transform option does not select the groups or version in the @Expose() of ${path}; change either`;
+    for (const match of placesOf(reading, siblings)) {
+      context.findings.addTree('known', match.node);
+      warn(`${describeMatch(match)} is ignored: ${cause}, or remove the setting`);
+    }
+    return false;
+  }
+
+  const unapplied = field.evidence && unappliedOption(field, transform);
+  const mayFillIn = exposed && !transform.exposeDefaultValues && expectsEmptyCall(field);
+  if (!unapplied && !mayFillIn) return true;
+  const place = placesOf(reading, siblings).at(-1);
+  if (place && unapplied) {
+    warn(
+      `${describeMatch(place)} sets ${path}, because transform.${unapplied} does not apply in ` +
+        'classconf; remove the option, and use decorators such as @Exclude() and @Type()',
+    );
+  } else if (!place && mayFillIn && field.names.length) {
+    warn(
+      `${path} is not set, so its @Transform does not run, where class-transformer runs it for ` +
+        '@Expose(); give the field a default, or compute it in a getter or with @Resolve',
+    );
+  }
+  return true;
+}
+
+function placesOf({ root, bound: { field } }: Reading, { scope }: Siblings): Match[] {
+  return (field.excludedNames ?? field.names).flatMap(({ absolute, lookup }) => {
+    const found = (absolute ? root : scope).at(lookup);
+    return isScalar(field.type) ? found.ends : found.matches;
+  });
+}
+
+/** The option by which class-transformer would treat a value for this field differently. */
+function unappliedOption(
+  { key, evidence }: FieldDescription,
+  options: ClassTransformOptions,
+): string | undefined {
+  const { exposed, type } = evidence?.transformer ?? {};
+  if (!exposed && options.excludeExtraneousValues) return 'excludeExtraneousValues';
+  if (!exposed && options.strategy === 'excludeAll') return 'strategy';
+  if (options.excludePrefixes?.some((prefix) => key.startsWith(prefix))) return 'excludePrefixes';
+  if (options.ignoreDecorators && exposed?.name) return 'ignoreDecorators';
+  const isMapped =
+    !type && options.targetMaps?.some(({ properties }) => Object.hasOwn(properties, key));
+  return isMapped ? 'targetMaps' : undefined;
+}
+
+function expectsEmptyCall({
+  initial,
+  defaults,
+  optional,
+  resolver,
+  transformers,
+}: FieldDescription): boolean {
+  if (initial !== undefined || defaults.length || resolver) return false;
+  return transformers.some(({ transformFn }) => !optional || FILLS_IN.test(String(transformFn)));
+}

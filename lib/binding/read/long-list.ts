@@ -1,0 +1,73 @@
+import { checkHeap } from '../../layers/heap.js';
+import type { TreeNode } from '../../layers/layer.js';
+import type { Match } from '../../layers/match.js';
+import { Problem } from '../../record/problem.js';
+import { type FieldType, isScalar, type ListType } from '../../schema/description.js';
+import { isEncrypted } from '../../secrets/encryption/encryption.js';
+import { asLoaded, convert, guess } from '../convert/scalars.js';
+import { SHORT_LIST } from '../room.js';
+import type { Items } from './list-items.js';
+import { isBlank, type Reading } from './reading.js';
+import { mayGuess, warnOfGuess } from './untyped.js';
+
+interface LongList {
+  readonly items: Items;
+  /** With the items that indexed keys add. */
+  readonly length: number;
+  readonly patchesAt: ReadonlyMap<number, unknown>;
+  readonly keys: readonly string[];
+  /** Reads an item in full, and records its source. */
+  readonly readItem: (index: number) => unknown;
+}
+
+/** Text that has to be looked at more closely: JSON, or a PEM text. */
+const MAY_BE_MORE = /^\s*([[{]|-----)/;
+
+/**
+ * Reads a list of more than a thousand items. Past those, a plain scalar that converts leaves no
+ * record, since a record takes some thirty times the memory of the item.
+ */
+export function readLongList(reading: Reading, type: ListType, list: LongList): unknown[] {
+  const { items, length, patchesAt, keys, readItem } = list;
+  const { findings } = reading.context;
+  if (!keys.length) reading.bound.findItemSource = items.at;
+  const values = new Array<unknown>(length);
+  let isGuessed = false;
+  for (let index = 0; index < length; index++) {
+    checkHeap();
+    const match = index < SHORT_LIST || patchesAt.has(index) ? undefined : items.at(index);
+    const isPlain =
+      match &&
+      isPlainScalar(match.node) &&
+      !findings.failed.has(match.node) &&
+      !findings.isSecret(match.node);
+    const value = isPlain ? convertPlain(reading, type.item, match) : undefined;
+    values[index] = value ?? readItem(index);
+    if (!match || value === undefined) continue;
+    if (!match.embedded) findings.used.add(match.node);
+    isGuessed ||=
+      type.item.kind === 'unknown' &&
+      typeof value !== typeof match.node.value &&
+      typeof value !== 'string';
+  }
+  if (isGuessed) warnOfGuess(reading);
+  return values;
+}
+
+function isPlainScalar(node: TreeNode): boolean {
+  const { value } = node;
+  if (node.children || node.embeds || node.problem || node.unknown) return false;
+  if (typeof value !== 'string') return typeof value === 'number' || typeof value === 'boolean';
+  return !isBlank(node) && !MAY_BE_MORE.test(value) && !isEncrypted(value);
+}
+
+/** `undefined` if the item has to be read in full. */
+function convertPlain(reading: Reading, type: FieldType, match: Match): unknown {
+  const { node } = match;
+  if (type.kind === 'unknown' && !type.className)
+    return typeof node.value === 'string' && mayGuess(reading, match)
+      ? guess(node.value)
+      : asLoaded(node);
+  const value = isScalar(type) ? convert(type, node) : undefined;
+  return value instanceof Problem ? undefined : value;
+}

@@ -1,0 +1,126 @@
+// What `@ValidateIf` decides before validation: a rule that is switched off must not act.
+import { describeMatch } from '../../layers/match.js';
+import { Scope } from '../../layers/scope.js';
+import type { BoundConfig, BoundField, BoundSection, Instance } from '../../record/bound-field.js';
+import { Problem } from '../../record/problem.js';
+import { gateOf, isCondition, type Rule } from '../../schema/class-validator.js';
+import { retype } from '../../schema/describe-class.js';
+import { hasSecretField, isScalar } from '../../schema/description.js';
+import type { BindContext } from '../context.js';
+import { convert } from '../convert/scalars.js';
+import { Reading } from '../read/reading.js';
+import { loadedValue } from '../read/siblings.js';
+import { readValue } from '../read/value.js';
+import { viewOf, withValue } from './condition-view.js';
+import { selectedRules } from './rules.js';
+import { warnOfTextComparisons } from './text-comparisons.js';
+
+/** Gives each class with conditions its view, and takes back what switched-off rules have done. */
+export function settleConditions(config: BoundConfig, context: BindContext): void {
+  function visit(section: BoundSection, isInsideOff: boolean): void {
+    const { fields, instance, description } = section;
+    if (!fields.length) return;
+    const readingOf = (bound: BoundField): Reading =>
+      new Reading(context, config.scope, bound, instance, readValue);
+    if (description.isConditional) section.view = viewOf(readingOf(fields[0]), section);
+    // Conditions may read each other's fields, so all values are put right before any is relied on.
+    for (const bound of fields) {
+      if (bound.isHollow || bound.failed || bound.blank)
+        settleField(readingOf(bound), section, isInsideOff);
+    }
+    if (section.view && !isInsideOff) warnOfTextComparisons(section, section.view, context);
+    for (const bound of fields) {
+      if (!bound.sections.length) continue;
+      const isOff = isInsideOff || isOffFor(readingOf(bound), section, bound.value);
+      for (const inner of bound.sections) visit(inner, isOff);
+    }
+  }
+  for (const section of config.root.sections) visit(section, false);
+}
+
+/** Whether a `@ValidateIf` of the field is false while the field has this value. */
+function isOffFor({ bound, context }: Reading, { view }: BoundSection, value: unknown): boolean {
+  const conditions = selectedRules(bound.field.rules, context.options.validation).filter(
+    isCondition,
+  );
+  if (!view || !conditions.length) return false;
+  const object = withValue(view, bound.field.key, value);
+  try {
+    return conditions.some((rule) => !gateOf(rule)?.(object, value));
+  } catch {
+    // Validation calls it again, and reports what it throws.
+    return false;
+  }
+}
+
+function settleField(reading: Reading, section: BoundSection, isInsideOff: boolean): void {
+  const { bound, context } = reading;
+  if (bound.isHollow) {
+    if (isOffFor(reading, section, undefined)) accept(reading, undefined);
+    return;
+  }
+  if (!bound.failed) {
+    if (bound.value === undefined) bound.isSwitchedOff = isOffFor(reading, section, '');
+    return;
+  }
+  const written = unconverted(reading, section);
+  if (written === undefined) return;
+  if (!isInsideOff && !isOffFor(reading, section, written))
+    return retypeByActiveRules(reading, section, written);
+  const match = bound.problems[0].match;
+  const isExpected = !isInsideOff && !isOffFor(reading, section, undefined);
+  accept(reading, written);
+  if (isExpected || !match) return;
+  context.source.warn(
+    `${describeMatch(match)} does not fit ${reading.pathAt([])}, and is kept as written because ` +
+      '@ValidateIf switches its rules off; correct it before they are switched on',
+  );
+}
+
+/** The value as loaded, if all that is wrong with it is that it does not fit the field's type. */
+function unconverted(reading: Reading, { description, scope }: BoundSection): unknown {
+  const { problems, misfits = [], field, derived } = reading.bound;
+  const misshapen = new Set<Problem>(misfits);
+  const isMisfit = (problem: Problem): boolean =>
+    misshapen.has(problem) || (problem.value !== undefined && problem.thrown === undefined);
+  if (!problems.length || !problems.every(isMisfit) || !field.evidence) return undefined;
+  if (isScalar(field.type) && (derived || !scope || !reading.bound.isFromSource))
+    return problems[0].value;
+  return derived
+    ? undefined
+    : loadedValue(reading, { description, scope: scope ?? Scope.EMPTY }, field);
+}
+
+/** A rule outside the chosen groups, or whose own `validateIf` is false, must not decide the type. */
+function retypeByActiveRules(reading: Reading, { view }: BoundSection, written: unknown): void {
+  const { field } = reading.bound;
+  if (!view || !isScalar(field.type) || typeof written === 'object') return;
+  const object: Instance = withValue(view, field.key, written);
+  const isActive = ({ validateIf }: Rule): boolean => {
+    try {
+      return !validateIf || validateIf(object, written);
+    } catch {
+      return true;
+    }
+  };
+  const rules = selectedRules(field.rules, reading.context.options.validation).filter(isActive);
+  if (rules.length === field.rules.length) return;
+  const type = retype(field, { rules });
+  const value = isScalar(type) ? convert(type, { key: field.key, value: written }) : written;
+  if (!(value instanceof Problem)) accept(reading, value);
+}
+
+function accept({ bound, owner }: Reading, value: unknown): void {
+  const source = bound.source ?? bound.problems.at(0)?.match;
+  Object.assign(bound, {
+    value,
+    source,
+    failed: false,
+    partial: undefined,
+    problems: [],
+    sections: [],
+  });
+  // The value may hold what the section's fields would have masked.
+  bound.secret ||= value !== undefined && hasSecretField(bound.field.type);
+  owner[bound.field.key] = value;
+}
