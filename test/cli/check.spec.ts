@@ -65,6 +65,15 @@ describe('check', () => {
     });
   });
 
+  it('fails for a warning only under --fail-on-warnings', async () => {
+    expect((await checkJson('db.config.js --cwd deploy')).code).toBe(0);
+    expect(await checkJson('db.config.js --cwd deploy --fail-on-warnings')).toMatchObject({
+      code: 1,
+      issues: [{ message: expect.stringContaining('DB__PROT') }],
+      warnings: [],
+    });
+  });
+
   it('takes a glob of CommonJS files, with Zod classes, and says it had no options', async () => {
     expect(await checkJson('*.config.js', { CACHE__TTL: '1.5' })).toMatchObject({
       code: 1,

@@ -75,6 +75,16 @@ LATER=first`;
     expect(output).not.toContain('k9Zq');
   });
 
+  it('fails for such a warning only under --fail-on-warnings', async () => {
+    const files = { 'compose.yaml': service('environment: [A=$NOT_SET]') };
+    expect((await read('--manifest .', { files })).code).toBe(0);
+    expect(await read('--manifest . --fail-on-warnings', { files })).toMatchObject({
+      code: 1,
+      issues: [{ message: expect.stringContaining('NOT_SET') }],
+      warnings: [],
+    });
+  });
+
   it('lets a later file reset and override', async () => {
     const files = {
       'a.yaml': service('env_file: a.env\nenvironment: [KEPT=a, DROPPED=a]'),

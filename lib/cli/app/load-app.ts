@@ -1,22 +1,38 @@
-import { isThenable } from '../../binding/steps.js';
-import { LoadedLayers } from '../../loaders/loader.js';
-import { layersOf } from '../../loaders/run-loader.js';
 import type { BoundConfig } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import { ConfigError } from '../../report/config-error.js';
+import { isTooEarly } from '../../store/early/early-load.js';
+import { labelOf } from '../../store/load/plan.js';
 import { runAsync } from '../../store/load/run-steps.js';
-import { type Rehearsal, rehearsal } from '../../store/rehearsal.js';
+import { rehearsal } from '../../store/rehearsal.js';
 import { Session } from '../../store/session.js';
+import { type Exported, ExportedVariables } from '../../store/variables/exported-variables.js';
 import { type Verdict, verdictOn } from '../deployment/verdict.js';
+import { causeOf } from '../terminal/cause.js';
 import type { Job } from '../worker/protocol.js';
 import type { App, Root } from './import-app.js';
+import { Observer } from './observer.js';
 import { unknownsOf } from './unknowns.js';
+
+const TOO_EARLY =
+  'a store is read on import, before its asynchronous parts; the app starts only if its main ' +
+  'file awaits config.load() and then imports the root module';
 
 /** All that loading an app's classes tells, also where a start would have failed. */
 export interface LoadedApp extends Verdict {
   /** The classes that were bound, with their values and origins. */
   readonly configs: readonly BoundConfig[];
   readonly hasSourceFailure: boolean;
+  /** Only for `run`. */
+  readonly exported: ReadonlyMap<string, Exported>;
+}
+
+interface LoadedRoot {
+  readonly issues: readonly ConfigIssue[];
+  /** The labels of conditional classes. */
+  readonly inactive: readonly string[];
+  readonly undecided: readonly string[];
+  readonly exported: readonly (readonly [string, Exported])[];
 }
 
 export async function loadApp(app: App, job: Job): Promise<LoadedApp> {
@@ -24,14 +40,71 @@ export async function loadApp(app: App, job: Job): Promise<LoadedApp> {
   app.rehearsal?.startOver();
   const observer = new Observer(app.rehearsal);
   rehearsal.current = observer;
-  const found = (await Promise.all(app.roots.map((root) => issuesOf(root, job)))).flat();
-  // An import that stopped at its own failed load may have hidden classes, and is never a pass.
-  const all = found.length ? found : (app.failedLoad?.error.issues ?? []);
-  const issues = [...new Map(all.map((issue) => [JSON.stringify(issue), issue])).values()];
+  const roots = await Promise.all(app.roots.map((root) => loadRoot(root, job)));
+  const ofAll = (key: 'inactive' | 'undecided'): string[] => [
+    ...new Set(roots.flatMap((root) => root[key])),
+  ];
 
-  const loads = { issues, notes, unverified: unseenIn(app), warnings: [...app.warnings] };
-  const verdict = app.rehearsal ? verdictOn(app.rehearsal, loads, job.shellFolder) : loads;
-  return { ...verdict, configs: observer.configs, hasSourceFailure: observer.hasSourceFailure };
+  const found = roots.flatMap((root) => root.issues);
+  const issues = found.length ? found : issuesOfImport(app, ofAll('undecided').length > 0);
+  const unverified = unseenIn(app);
+  if (app.failedReads.some(isTooEarly)) notes.push(TOO_EARLY);
+  for (const label of ofAll('inactive'))
+    notes.push(`${label} is not checked: its condition is false`);
+  for (const config of ofAll('undecided')) {
+    const cause = 'is not checked: its condition reads a value that';
+    if (!app.rehearsal?.openQuestions.unknownMembers.length)
+      notes.push(`${config} ${cause} has a problem`);
+    else unverified.push({ config, message: `${cause} is not known here` });
+  }
+
+  const distinct = [...new Map(issues.map((issue) => [JSON.stringify(issue), issue])).values()];
+  const loads = { issues: distinct, notes, unverified, warnings: [...app.warnings] };
+  return {
+    ...(app.rehearsal ? verdictOn(app.rehearsal, loads, job.shellFolder) : loads),
+    configs: observer.configs,
+    hasSourceFailure: observer.hasSourceFailure,
+    exported: new Map(roots.toReversed().flatMap(({ exported }) => exported)),
+  };
+}
+
+async function loadRoot({ options, bindings }: Root, job: Job): Promise<LoadedRoot> {
+  const failOnWarnings = job.failOnWarnings || options.failOnWarnings;
+  const session = new Session({ ...options, failOnWarnings, populateEnv: false });
+  session.reserve(bindings.filter(({ isAsync }) => isAsync));
+  const conditions = (): Pick<LoadedRoot, 'inactive' | 'undecided'> => ({
+    inactive: session.inactive.map(labelOf),
+    undecided: session.undecided.map(labelOf),
+  });
+  try {
+    await runAsync(session.add(bindings.filter(({ isAsync }) => !isAsync)));
+    const pass = job.command === 'run' ? session.lastGood : undefined;
+    return {
+      ...conditions(),
+      issues: [],
+      exported: pass ? [...new ExportedVariables().add(pass)] : [],
+    };
+  } catch (error) {
+    if (error instanceof ConfigError)
+      return { ...conditions(), issues: error.issues, exported: [] };
+    throw error;
+  } finally {
+    await session.close();
+  }
+}
+
+/**
+ * What would have stopped the real start as the app was imported. That is never a pass, though the
+ * command's own load went well.
+ *
+ * @param mayBeActive a class that was read while it was off may be on in the deployment
+ */
+function issuesOfImport({ failedLoad, failedReads }: App, mayBeActive: boolean): ConfigIssue[] {
+  return [...(failedLoad ? [failedLoad.error] : []), ...failedReads].flatMap((error) => {
+    if (!(error instanceof ConfigError))
+      return mayBeActive ? [] : { origin: 'the import', message: causeOf(error) };
+    return isTooEarly(error) && error !== failedLoad?.error ? [] : error.issues;
+  });
 }
 
 /** The cause may be a value that only the platform knows, and then no issue would be left. */
@@ -39,47 +112,4 @@ function unseenIn({ failedLoad, rehearsal }: App): ConfigIssue[] {
   if (!failedLoad || !rehearsal) return [];
   const message = 'stopped at the configuration as it was imported, so later classes were not seen';
   return [{ origin: failedLoad.file, message }];
-}
-
-async function issuesOf({ options, bindings }: Root, job: Job): Promise<readonly ConfigIssue[]> {
-  const session = new Session({ ...options, ...(job.failOnWarnings && { failOnWarnings: true }) });
-  session.reserve(bindings.filter(({ isAsync }) => isAsync));
-  try {
-    await runAsync(session.add(bindings.filter(({ isAsync }) => !isAsync)));
-    return [];
-  } catch (error) {
-    if (error instanceof ConfigError) return error.issues;
-    throw error;
-  } finally {
-    await session.close();
-  }
-}
-
-/** Keeps what a session drops when its load fails. */
-class Observer implements Rehearsal {
-  readonly configs: BoundConfig[] = [];
-  hasSourceFailure = false;
-
-  constructor(private readonly inner?: Rehearsal) {}
-
-  readonly load: Rehearsal['load'] = (loader, context) => {
-    const accept = (result: unknown): object => new LoadedLayers(layersOf(result, loader.name));
-    const refuse = (error: unknown): never => {
-      this.hasSourceFailure = true;
-      throw error;
-    };
-    try {
-      const result = this.inner ? this.inner.load(loader, context) : loader.load(context);
-      return isThenable(result)
-        ? Promise.resolve(result).then(accept).catch(refuse)
-        : accept(result);
-    } catch (error) {
-      return refuse(error);
-    }
-  };
-
-  readonly review: Rehearsal['review'] = (configs, ...rest) => {
-    this.inner?.review(configs, ...rest);
-    for (const config of configs) this.configs.push(config);
-  };
 }

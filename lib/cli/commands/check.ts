@@ -48,7 +48,7 @@ function withWarningsAsIssues(loaded: LoadedApp, ofManifests: readonly string[] 
     ...loaded,
     issues: [
       ...loaded.issues,
-      ...[...warned].map((message) => ({ origin: 'warning', message })),
+      ...[...warned].map((message) => ({ config: 'Warnings of the manifests', message })),
       ...unverified,
     ],
     warnings: loaded.warnings.filter((text) => !warned.has(text)),

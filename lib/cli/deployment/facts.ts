@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 import type { TreeNode } from '../../layers/layer.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import { isKeyVariable } from '../../secrets/encryption/encryption.js';
-import type { Scrub } from '../../secrets/hide/mask.js';
+import { MASK, type Scrub } from '../../secrets/hide/mask.js';
 import type { DeploymentRehearsal } from './rehearsal/rehearse.js';
 
 /** What the check of a deployment rests on, as `--json` prints it. */
@@ -62,5 +62,10 @@ function unreadVariablesOf({
   }
   return [...deployment.variables]
     .filter(([name, { implicit }]) => !implicit && !read.has(name) && !isKeyVariable(name))
-    .map(([variable, { origin }]) => ({ variable, origin }));
+    .map(([name, { origin, text, unknown }]) => {
+      // The last line of an unquoted PEM key reads as a variable whose value is the padding.
+      const isStray =
+        !unknown && /^=?$/.test(text) && /^(?=.*[a-z])(?=.*[A-Z])[A-Za-z\d]+$/.test(name);
+      return { variable: isStray ? MASK : name, origin };
+    });
 }

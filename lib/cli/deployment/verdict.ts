@@ -98,6 +98,12 @@ function notesOn(rehearsal: DeploymentRehearsal): string[] {
         'sets it, pass --profile',
     );
   }
+  if (rehearsal.unknownOnImport.length) {
+    notes.push(
+      `import-time code got no real value for ${rehearsal.unknownOnImport.join(', ')}; ` +
+        'if that decides which modules are imported, other classes may be bound in the deployment',
+    );
+  }
   if (environment.lent.size) {
     notes.push(
       `the remote stores were read with this machine's ${[...environment.lent].sort().join(', ')}`,

@@ -32,6 +32,8 @@ export class DeploymentRehearsal implements Rehearsal {
   openQuestions: Review;
   /** The classes that were bound since then. */
   readonly configs: BoundConfig[] = [];
+  /** The unknown fields of the classes that the app read as it was imported. */
+  unknownOnImport: string[] = [];
   #context?: LoaderContext;
 
   constructor(readonly deployment: Deployment) {
@@ -49,6 +51,8 @@ export class DeploymentRehearsal implements Rehearsal {
 
   /** Forgets what the app loaded as it was imported, since the command loads it all again. */
   startOver(): void {
+    const paths = this.openQuestions.unknownMembers.map(({ bound }) => bound.path.join('.'));
+    this.unknownOnImport = [...new Set(paths)];
     this.openQuestions = new Review(this.deployment, this.sources, this.standIns);
     this.configs.length = 0;
   }
