@@ -2,6 +2,7 @@
 // `prepare` imports the library. It gives `load`, which loads once without Nest's injector, and
 // `nest`, which gives a module's metadata and the token of the loaded object.
 const { readFileSync } = require('node:fs');
+const { defineClass } = require('./workload.cjs');
 
 const byVariable = ({ variable }) => variable;
 const byProperty = ({ property }) => property;
@@ -43,10 +44,21 @@ module.exports = {
 
   classconf: {
     nameOf: byProperty,
-    async prepare({ use, Config }) {
+    /** A class for each prefix. The others keep one flat class, which is their fastest way. */
+    split({ settings, classValidator }) {
+      return [...new Set(settings.map(({ prefix }) => prefix))].map((prefix) => {
+        const own = settings.filter((setting) => setting.prefix === prefix);
+        return [prefix, defineClass(own, ({ field }) => field, classValidator)];
+      });
+    },
+    async prepare({ use, Config, classes = [[undefined, Config]] }) {
       const { ConfigModule, Configuration, loadConfig } = await use('classconf');
-      Configuration()(Config);
+      for (const [prefix, config] of classes) Configuration(prefix)(config);
       return {
+        async preload() {
+          await ConfigModule.preload();
+          return Promise.all(classes.map(([, config]) => ConfigModule.getOrFail(config)));
+        },
         load: async () => (await loadConfig()).get(Config),
         nest: () => ({ metadata: { imports: [ConfigModule.register()] }, token: Config }),
       };

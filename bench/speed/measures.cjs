@@ -6,7 +6,7 @@ const { check, defineClass, settingsOf, writeEnvFile } = require('./workload.cjs
 
 const job = JSON.parse(process.argv[2]);
 const { nameOf, prepare } = contenders[job.contender];
-const settings = settingsOf(job.keys ?? 0);
+const settings = settingsOf(job.keys ?? 0, job.measure === 'preload');
 
 /** Loads Nest and class-validator, and starts one app so that Nest's own code is compiled. */
 async function loadPeers() {
@@ -79,6 +79,22 @@ const MEASURES = {
     });
     check(config, settings, nameOf, 0);
     return { ms, bytes: heap() - before };
+  },
+
+  /** As in an app with a `ValidationPipe`, which has loaded class-transformer already. */
+  async preload(task) {
+    await task.use('class-transformer');
+    const { split } = contenders[job.contender];
+    const classes = split?.(task);
+    writeVersion(0);
+    heap();
+    const [ms, config] = await timed(async () => {
+      const { load, preload = load } = await prepare({ ...task, classes });
+      return preload();
+    });
+    if (classes) check(Object.assign({}, ...config), settings, ({ field }) => field, 0);
+    else check(config, settings, nameOf, 0);
+    return { ms };
   },
 
   /** What Nest itself keeps of an app with one provider. */

@@ -5,7 +5,9 @@ const { cpus, tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { parseArgs } = require('node:util');
 const contenders = require('./contenders.cjs');
+const { SHAPES } = require('./growth.cjs');
 const { install } = require('./install.cjs');
+const { FILES } = require('./memory.cjs');
 const { median } = require('./statistics.cjs');
 const { serviceLinks } = require('./workload.cjs');
 
@@ -13,7 +15,7 @@ const { values: flags } = parseArgs({
   options: {
     'no-install': { type: 'boolean' },
     runs: { type: 'string', default: '9' },
-    only: { type: 'string', default: 'cold,repeated,scaling,reading' },
+    only: { type: 'string', default: 'cold,repeated,scaling,growth,memory,reading' },
   },
 });
 const NAMES = Object.keys(contenders);
@@ -21,9 +23,9 @@ const PEERS = NAMES.filter((name) => name !== 'floor' && name !== 'classconf');
 // A fixed environment of a container's usual size, so that the caller's shell does not count.
 const USUAL_VARIABLES = 20;
 
-function measure({ variables = USUAL_VARIABLES, ...job }) {
+function measure({ variables = USUAL_VARIABLES, script = 'measures', ...job }, ...nodeFlags) {
   const cwd = mkdtempSync(join(tmpdir(), 'classconf-bench-'));
-  const args = ['--expose-gc', join(__dirname, 'measures.cjs'), JSON.stringify(job)];
+  const args = ['--expose-gc', ...nodeFlags, join(__dirname, `${script}.cjs`), JSON.stringify(job)];
   const result = execFileSync(process.execPath, args, {
     cwd,
     env: serviceLinks(variables),
@@ -35,7 +37,7 @@ function measure({ variables = USUAL_VARIABLES, ...job }) {
 
 /** The medians of each job. The jobs take turns, so that drift in the machine hits all alike. */
 function compare(jobs, runs = Number(flags.runs)) {
-  const rounds = Array.from({ length: runs }, () => jobs.map(measure));
+  const rounds = Array.from({ length: runs }, () => jobs.map((job) => measure(job)));
   return rounds[0].map((first, at) =>
     Object.fromEntries(
       Object.keys(first).map((unit) => [unit, median(rounds.map((round) => round[at][unit]))]),
@@ -65,17 +67,19 @@ const TABLES = {
   cold() {
     heading('Cold start, ms', ...NAMES, 'classconf / fastest peer');
     const kept = [];
-    for (const [keys, variables, limit] of [
-      [50, undefined, 0.8],
-      [500, undefined, 0.8],
-      [50, 3000, 0.3],
+    for (const [measure, keys, variables, limit, detail] of [
+      ['cold', 50, undefined, 0.8, ''],
+      ['cold', 500, undefined, 0.8, ''],
+      ['cold', 50, 3000, 0.3, ' among 3,000 variables'],
+      ['preload', 50, undefined, 0.8, ', preload, class-transformer loaded'],
+      ['preload', 500, undefined, 0.8, ', preload, class-transformer loaded'],
     ]) {
       for (const nest of [11, 12]) {
-        const results = compareContenders({ measure: 'cold', keys, variables, nest });
+        const results = compareContenders({ measure, keys, variables, nest });
         const ratio = results.classconf.ms / Math.min(...PEERS.map((name) => results[name].ms));
-        const title = `Nest ${nest}, ${keys} keys${variables ? ' among 3,000 variables' : ''}`;
+        const title = `Nest ${nest}, ${keys} keys${detail}`;
         row(title, ...NAMES.map((name) => results[name].ms.toFixed(1)), verdict(ratio, limit));
-        if (keys === 50 && !variables) kept.push([nest, results]);
+        if (keys === 50 && !detail) kept.push([nest, results]);
       }
     }
     heading('Heap kept after 50 keys, kB', ...NAMES, 'classconf in MB');
@@ -91,12 +95,12 @@ const TABLES = {
   },
 
   repeated() {
-    heading('Repeated load, µs', ...NAMES, 'classconf / floor');
+    heading('Repeated load, µs', ...NAMES, 'classconf / fastest peer');
     const results = compareContenders({ measure: 'repeated', keys: 50, rounds: 2000 }, 5);
     row(
       '50 keys',
       ...NAMES.map((name) => (results[name].ms * 1000).toFixed(0)),
-      verdict(results.classconf.ms / results.floor.ms, 1.5),
+      verdict(results.classconf.ms / Math.min(...PEERS.map((name) => results[name].ms)), 1),
     );
   },
 
@@ -128,6 +132,34 @@ const TABLES = {
         pair('bytes', 1e3, 0),
         verdict(large.bytes / small.bytes, 12),
       );
+    }
+  },
+
+  growth() {
+    heading('1,000 and 10,000 of', 'Time, ms', 'Ratio');
+    for (const shape of Object.keys(SHAPES)) {
+      const [small, large] = compare(
+        [1000, 10_000].map((size) => ({ script: 'growth', shape, size })),
+        3,
+      );
+      row(
+        shape,
+        `${small.ms.toFixed(0)} and ${large.ms.toFixed(0)}`,
+        verdict(large.ms / small.ms, 12),
+      );
+    }
+  },
+
+  memory() {
+    heading('In a 256 MB heap', 'MiB', 'Outcome', 'Time, s');
+    for (const [shape, { sizes }] of Object.entries(FILES)) {
+      for (const mib of sizes) {
+        const { outcome, ms } = measure(
+          { script: 'memory', shape, mib },
+          '--max-old-space-size=256',
+        );
+        row(shape, mib, outcome, (ms / 1000).toFixed(1));
+      }
     }
   },
 

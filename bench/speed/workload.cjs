@@ -19,11 +19,16 @@ const KINDS = [
   { word: 'Enabled', type: Boolean, validator: 'IsBoolean', valueOf: (n) => n % 2 === 0 },
 ];
 
-function settingsOf(count) {
+function settingsOf(count, isSplit) {
   return Array.from({ length: count }, (_, n) => {
     const [group, kind] = [GROUPS[n % GROUPS.length], KINDS[n % KINDS.length]];
-    const variable = `${group}_${kind.word}_${n}`.toUpperCase();
-    return { ...kind, n, variable, property: `${group}${kind.word}${n}` };
+    // In classes of ten fields, each class has a prefix of its own.
+    const prefix = isSplit
+      ? `${GROUPS[Math.floor(n / 10) % 10]}${Math.floor(n / 100) || ''}`
+      : group;
+    const variable = `${prefix}_${kind.word}_${n}`.toUpperCase();
+    const field = `${kind.word.toLowerCase()}${n}`;
+    return { ...kind, n, variable, prefix, field, property: `${prefix}${kind.word}${n}` };
   });
 }
 
