@@ -1,17 +1,19 @@
+import type { BindOptions } from '../binding/context.js';
 import type { Outline } from './outline.js';
 
 export interface CatalogEntry {
   readonly label: string;
   readonly prefix: readonly string[];
-  /** A `forFeatureAsync` factory may set any of its fields. */
-  readonly hasFactory: boolean;
+  /** Sentences about the class as a whole. */
+  readonly remarks: readonly string[];
+  readonly options: BindOptions;
   readonly fields: readonly Outline[];
 }
 
 /** What the generators write from. It depends on neither the environment nor the import order. */
 export interface Catalog {
   readonly entries: readonly CatalogEntry[];
+  /** The options in force that make more starts fail. */
+  readonly strictOptions: readonly string[];
   readonly notes: readonly string[];
 }
-
-export const FACTORY_REMARK = 'A factory in the app may set any of these, and outranks them.';

@@ -1,3 +1,4 @@
+import { withChoice } from '../layers/choices.js';
 import { normalize } from '../layers/names.js';
 import { entriesOf } from '../layers/plain-tree.js';
 import type { FieldDescription } from '../schema/description.js';
@@ -24,7 +25,7 @@ export function defaultsOf(
   const within = (outer: unknown): unknown =>
     Object.entries(outer ?? {}).find(([name]) => normalize(name) === normalize(key))?.[1];
   const under = (profile: string): Pick<(typeof defaults)[number], 'value'> | undefined =>
-    defaults.find((each) => each.profiles?.includes(profile));
+    withChoice(defaults, profile, (each) => each.profiles).at(0);
 
   const given = within(section?.plain);
   const isGiven = given !== undefined && given !== initial;

@@ -74,10 +74,20 @@ export function limitsOf({ rules, jsonSchema = {} }: FieldDescription): Limits {
   for (const { name = '', each, constraints } of rules) {
     for (const [at, limit] of (each ? [] : (LIMITS_BY_RULE[name] ?? [])).entries()) {
       const bound = constraints?.length ? constraints[at] : 0;
-      if (Number.isFinite(bound)) limits[limit] = bound;
+      const tighter = /^min|Minimum$/.test(limit) ? Math.max : Math.min;
+      if (Number.isFinite(bound))
+        limits[limit] = tighter(Number(bound), Number(limits[limit] ?? bound));
     }
   }
   return limits;
+}
+
+export function limitInWords(name: string, bound: unknown): string {
+  return LIMIT_WORDS[name].replace('#', () => (name === 'pattern' ? `/${bound}/` : `${bound}`));
+}
+
+export function isSaidByTypeOrLimits({ name = '' }: Rule): boolean {
+  return SAID_BY_TYPE.test(name) || Object.hasOwn(LIMITS_BY_RULE, name);
 }
 
 export function typeInWords(field: FieldDescription): string {
@@ -96,9 +106,7 @@ export function rulesInWords(field: FieldDescription, isSecret: boolean): string
     jsonSchema?.format,
     ...rules.map((rule) => ruleInWords(rule, isSecret)),
     ...Object.entries(limitsOf(field)).map(([name, bound]) =>
-      name === 'pattern' && isSecret
-        ? 'matches a pattern'
-        : LIMIT_WORDS[name].replace('#', () => (name === 'pattern' ? `/${bound}/` : `${bound}`)),
+      name === 'pattern' && isSecret ? 'matches a pattern' : limitInWords(name, bound),
     ),
     ...(item ? rulesInWords(item, isSecret).map((each) => `each ${each}`) : []),
   ];
@@ -109,7 +117,7 @@ function ruleInWords(rule: Rule, isSecret: boolean): string | undefined {
   const { constraintCls, constraints = [], each } = rule;
   const name = rule.name || constraintCls?.name.replace(/Constraint$/, '');
   if (!name || !constraintCls || each || gateOf(rule)) return undefined;
-  if (SAID_BY_TYPE.test(name) || LIMITS_BY_RULE[name]) return undefined;
+  if (isSaidByTypeOrLimits(rule)) return undefined;
   // Options and dates are left out: `@MinDate(new Date())` would differ on each run.
   const shown = (isSecret ? [] : constraints.flat()).filter(
     (given) => ['string', 'number'].includes(typeof given) || given instanceof RegExp,

@@ -3,16 +3,27 @@ import { isSkipped, selectedRules } from '../binding/validate/rules.js';
 import { splitLevels, variableName } from '../layers/names.js';
 import { looseField } from '../record/bound-field.js';
 import { withoutUndefined } from '../record/issue.js';
-import { gateOf } from '../schema/class-validator.js';
+import { gateOf, isOptional } from '../schema/class-validator.js';
 import type { ConfigClass } from '../schema/config-class.js';
 import { describeClass } from '../schema/describe-class.js';
-import { type ClassDescription, type FieldDescription, type FieldType, namesOf, sectionWithin } from '../schema/description.js';
-import { activeVariants, settingsOf } from '../schema/registry.js';
-import { looksSecret } from '../secrets/decide/names.js';
+import {
+  type ClassDescription,
+  type FieldDescription,
+  type FieldType,
+  namesOf,
+  sectionWithin,
+} from '../schema/description.js';
+import { isPresenceTest } from '../schema/presence-test.js';
+import { activeVariants, conditionOf, settingsOf } from '../schema/registry.js';
+import { describeInStableOrder } from '../schema/stable-order.js';
+import { looksSecret, mayBeSecretByName } from '../secrets/decide/names.js';
 import { sensitiveTest } from '../secrets/decide/sensitive.js';
 import { type Defaults, defaultsOf, shownDefault } from './field-defaults.js';
 import { needsValue, rulesInWords, typeInWords } from './field-rules.js';
 import type { Setting } from './setting.js';
+
+const ACTIVE = 'its class is active';
+const GATE = 'its @ValidateIf condition holds';
 
 /** One use of a class, as `ConfigModule.forFeature` takes it. */
 export interface ConfigUse {
@@ -38,6 +49,12 @@ export interface Outline {
   /** The class that declares it, or whose schema does. */
   readonly owner: ConfigClass;
   setting: Setting;
+  /** The default before masking, which is never printed. */
+  readonly rawDefault: unknown;
+  /** Each name that sets it, the main one first. */
+  readonly names: readonly { variable: string; key: string; deprecated?: boolean }[];
+  /** The conditions that switch its rules on. */
+  readonly checkedWhen: readonly string[];
   /** The variable that names a file with the value, for a `@Secret()`. */
   readonly fileVariable?: string;
   /** The fields of its section. If it `repeats` one that encloses it, they are that one's. */
@@ -60,6 +77,7 @@ interface Place {
 /** The fields of a class as a tree, with the facts of each. */
 export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
   const config = use.name === undefined ? use.config.name : `${use.config.name} (${use.name})`;
+  const isConditional = conditionOf(use.config) !== undefined;
   const profiles = [options.profile ?? []].flat();
   const isSensitive = sensitiveTest(options.sensitive);
   const variableOf = (levels: readonly string[]): string => variableName(levels, options.variables);
@@ -95,12 +113,18 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
   }
 
   function outlineField(declared: FieldDescription, place: Place): Outline {
-    const field = { ...declared, rules: selectedRules(declared.rules, options.validation) };
+    const selected = selectedRules(declared.rules, options.validation);
+    const rules = selected.filter((rule) => !isPresenceTest(rule));
+    const field = {
+      ...declared,
+      rules,
+      optional: declared.optional || rules.length < selected.length,
+    };
     const path = [...place.path, field.key];
     const names = field.names.map((n) => (n.absolute ? n.levels : [...place.levels, ...n.levels]));
     const isMarked = place.isMarked || field.secret === true;
     const isSecretName = (name: readonly string[]): boolean =>
-      isSensitive(name) || looksSecret(name.join('.'));
+      isSensitive(name) || (mayBeSecretByName(field.type) && looksSecret(name.join('.')));
     const secret = isMarked || [path, ...names].some(isSecretName);
     const defaults = defaultsOf(field, profiles, place.defaults);
     const isUnset = defaults.plain == null && !field.resolver;
@@ -118,7 +142,10 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
 
     const isNeeded =
       isUnset && !isSection && needsValue(field) && !isSkipped(undefined, options.validation);
-    const gate = field.rules.some(gateOf) ? 'its @ValidateIf condition holds' : place.presentWhen;
+    const isGated = field.rules.some(
+      (rule) => rule.validateIf ?? (gateOf(rule) && !isOptional(rule)),
+    );
+    const gate = field.rules.some(gateOf) ? GATE : place.presentWhen;
     const conditions = isUnset || defaults.plain === '' ? field.requirements : [];
     const hidesDefault = secret || children.some(holdsSecret);
     const show = (value: unknown): unknown => shownDefault(value, hidesDefault, path, isSensitive);
@@ -143,13 +170,34 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
       description: field.description,
     });
     const fileVariable = isMarked && !isSection ? `${setting.variable}_FILE` : undefined;
-    return { field, owner: place.owner, setting, fileVariable, children, repeats };
+    return {
+      field,
+      owner: place.owner,
+      setting,
+      names: names.map((levels, at) => ({
+        variable: variableOf(levels),
+        key: levels.join('.'),
+        deprecated: field.names[at].deprecated,
+      })),
+      rawDefault: defaults.plain,
+      checkedWhen: [...(isConditional ? [ACTIVE] : []), ...(isGated ? [GATE] : [])],
+      fileVariable,
+      children,
+      repeats,
+    };
   }
 
   const owner = use.config;
   const path = use.prefix === undefined ? settingsOf(owner).prefix : splitLevels(use.prefix);
   const root: FieldType = { kind: 'section', describe: () => describeClass(owner) };
-  const place = { owner, path, levels: path, isMarked: false, enclosing: new Map() };
+  const place = {
+    owner,
+    path,
+    levels: path,
+    isMarked: false,
+    presentWhen: isConditional ? ACTIVE : undefined,
+    enclosing: new Map(),
+  };
   return [...outlineSection(root, place).children];
 }
 
@@ -177,9 +225,7 @@ function itemKeysOf(type: FieldType): string[] {
   return [type.kind === 'list' ? '0' : '<key>', ...itemKeysOf(type.item)];
 }
 
-/** Descriptions are cached by class, so a new subclass is what runs the initializers again. */
+/** Not the cached description, because the initializers have to run again. */
 function describeAnew(declared: ConfigClass, profiles: readonly string[]): ClassDescription {
-  const [target] = activeVariants(declared, { profiles });
-  const twin = Object.defineProperty(class extends target {}, 'name', { value: target.name });
-  return { ...describeClass(twin), target };
+  return describeInStableOrder(activeVariants(declared, { profiles })[0]);
 }

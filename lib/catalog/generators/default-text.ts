@@ -1,5 +1,8 @@
+import { types } from 'node:util';
+import { entriesOf } from '../../layers/plain-tree.js';
 import type { FieldType } from '../../schema/description.js';
 import { MASK } from '../../secrets/hide/mask.js';
+import type { Outline } from '../outline.js';
 
 type Units = readonly (readonly [name: string, size: number])[];
 
@@ -21,14 +24,14 @@ const UNITS: Partial<Record<FieldType['kind'], Units>> = {
   ],
 };
 
-/** What stands in for a value that a report cannot show: an instance of a class, or a function. */
-const PLACEHOLDER = /"\[[\w$]+\]"/;
-
 /** A default as a variable would spell it. */
 export function defaultText(type: FieldType, value: unknown): string {
   if (typeof value === 'number') {
-    const unit = value > 0 ? UNITS[type.kind]?.find(([, size]) => value % size === 0) : undefined;
-    return unit ? `${value / unit[1]}${unit[0]}` : String(value);
+    const units = UNITS[type.kind];
+    const own = 'unit' in type ? units?.find(([name]) => name === type.unit) : undefined;
+    const amount = value * (own?.[1] ?? 1);
+    const unit = amount > 0 ? units?.find(([, size]) => amount % size === 0) : undefined;
+    return unit ? `${amount / unit[1]}${unit[0]}` : String(value);
   }
   if (type.kind === 'list' && Array.isArray(value) && typeof type.separator === 'string') {
     const { item, separator } = type;
@@ -42,7 +45,15 @@ export function defaultText(type: FieldType, value: unknown): string {
 }
 
 /** Whether a shown default is all of the real one, so that a source could hold it. */
-export function isWholeDefault(value: unknown): boolean {
-  const text = JSON.stringify(value) as string | undefined;
-  return text !== undefined && !text.includes(MASK) && !PLACEHOLDER.test(text);
+export function isWholeDefault({ setting, rawDefault }: Outline): boolean {
+  const text = JSON.stringify(setting.default) as string | undefined;
+  return text !== undefined && !text.includes(MASK) && isData(rawDefault);
+}
+
+/** A function, or an instance of a class, is shown only by its name. */
+function isData(value: unknown): boolean {
+  if (typeof value === 'number') return Number.isFinite(value);
+  if (typeof value !== 'object') return typeof value !== 'function' && typeof value !== 'symbol';
+  if (value === null || types.isDate(value) || value instanceof URL) return true;
+  return entriesOf(value)?.every(([, item]) => isData(item)) ?? false;
 }

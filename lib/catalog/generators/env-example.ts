@@ -1,9 +1,11 @@
+import type { BindOptions } from '../../binding/context.js';
 import { parseDotenv } from '../../loaders/formats/dotenv.js';
 import { escapeControls, wrap } from '../../report/text.js';
 import { MASK } from '../../secrets/hide/mask.js';
-import { type Catalog, FACTORY_REMARK } from '../catalog.js';
+import type { Catalog } from '../catalog.js';
 import { type Outline, rowsOf } from '../outline.js';
 import { defaultText, isWholeDefault } from './default-text.js';
+import { loadsAsDefault } from './read-back.js';
 
 const COMMENT_WIDTH = 78;
 const HEADER = [
@@ -23,18 +25,20 @@ export function envExample({ entries }: Catalog): string {
     if (!earlier || (required && !earlier.setting.required)) assigners.set(variable, row);
   }
 
-  const blocks = entries.flatMap(({ label, hasFactory, fields }) => [
-    [`--- ${label} ---`, ...(hasFactory ? [FACTORY_REMARK] : [])].flatMap(comment),
-    ...rowsOf(fields).map((row) => blockOf(row, assigners.get(row.setting.variable) ?? row)),
+  const blocks = entries.flatMap(({ label, remarks, fields, options }) => [
+    [`--- ${label} ---`, ...remarks].flatMap(comment),
+    ...rowsOf(fields).map((row) =>
+      blockOf(row, assigners.get(row.setting.variable) ?? row, options),
+    ),
   ]);
   return [HEADER.flatMap(comment), ...blocks].map((lines) => lines.join('\n')).join('\n\n');
 }
 
-function blockOf(row: Outline, assigner: Outline): string[] {
+function blockOf(row: Outline, assigner: Outline, options: BindOptions): string[] {
   const { field, setting, repeats } = row;
   const { variable, description = '', required } = setting;
-  const isWhole = isWholeDefault(setting.default);
-  const value = isWhole ? quoted(defaultText(field.type, setting.default)) : undefined;
+  const text = isWholeDefault(row) ? defaultText(field.type, setting.default) : undefined;
+  const value = text !== undefined && loadsAsDefault(row, text, options) ? quoted(text) : undefined;
   const comments = [description, factsOf(row, value !== undefined).join(' ')].flatMap(comment);
 
   if (field.type.kind === 'section' && !repeats) return comments;

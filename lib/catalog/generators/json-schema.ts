@@ -92,10 +92,10 @@ class SchemaWriter {
     const next = (): string => `${pointer}/anyOf/${forms.length}`;
     for (const { outline } of values) forms.push(...this.#forms(outline.field, outline, next()));
     if (children.size) forms.push(this.object(key, next()));
-    const shown = values[0].outline.setting.default;
+    const [{ outline }] = values;
     return {
       description,
-      default: isWholeDefault(shown) ? shown : undefined,
+      default: isWholeDefault(outline) ? outline.setting.default : undefined,
       deprecated: values.every(({ isDeprecated }) => isDeprecated) || undefined,
       anyOf: [...forms, LATE],
     };

@@ -6,10 +6,15 @@ export type Schema = Record<string, unknown>;
 
 export const LATE_VALUE: Schema = {
   $comment: 'Not set, encrypted, or filled in by ${...}.',
-  anyOf: [{ type: 'null' }, { type: 'string', pattern: '^\\s*(ENC\\(|$)|\\$\\{' }],
+  anyOf: [{ type: 'null' }, { type: 'string', pattern: '^\\s*(ENC\\(|encrypted:|$)|\\$\\{' }],
 };
 
-const AMOUNT = String.raw`(\d+(\.\d*)?|\.\d+)`;
+const AMOUNT = String.raw`(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?`;
+const RADIX = String.raw`0[xX][\da-fA-F]+|0[oO][0-7]+|0[bB][01]+`;
+const TIME_WORDS =
+  'ms|msecs?|millis|milliseconds?|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|w|weeks?';
+/** A lone `M` may mean months. */
+const TIME_UNIT = `m|${TIME_WORDS.replace(/[a-z]/g, anyCase)}`;
 const BOOLEAN_WORDS = ['true', 'false', 'yes', 'no', 'on', 'off', '1', '0'];
 const LIMITS_BY_TYPE = { number: /imum$|^multipleOf$/, string: /Length$/, array: /Items$/ };
 
@@ -25,15 +30,18 @@ export function scalarForms(field: FieldDescription, isSecret: boolean): Schema[
   ];
   switch (type.kind) {
     case 'number':
-      return [number, textLike(`[+-]?${AMOUNT}([eE][+-]?\\d+)?`)];
+      return [number, textLike(`[+-]?${AMOUNT}|${RADIX}`)];
     case 'bigint':
-      return [{ type: 'integer' }, textLike('[+-]?\\d+')];
+      return [{ type: 'integer' }, textLike(`[+-]?\\d+|${RADIX}`)];
     case 'boolean':
       return [{ type: 'boolean' }, { const: 0 }, { const: 1 }, oneOfWords(BOOLEAN_WORDS)];
     case 'duration':
-      return [number, textLike(`${AMOUNT}|(${AMOUNT} ?([mM][sS]|[smhdwSHDW]) ?)+|[pP][\\dT.].*`)];
+      return [
+        number,
+        textLike(`\\+?(${AMOUNT}|(${AMOUNT} ?(${TIME_UNIT}) ?)+)|${RADIX}|[pP][\\dT.].*`),
+      ];
     case 'bytes':
-      return [number, textLike(`${AMOUNT} ?([kmgtpKMGTP][iI]?)?[bB]?`)];
+      return [number, textLike(`\\+?${AMOUNT} ?([kmgtpKMGTP][iI]?)?[bB]?|${RADIX}`)];
     case 'date':
       return [textLike('\\d{4}-\\d\\d-\\d\\d.*')];
     case 'url':

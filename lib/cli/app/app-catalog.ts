@@ -1,12 +1,17 @@
 import type { Catalog, CatalogEntry } from '../../catalog/catalog.js';
 import { type DescribeOptions, outlineOf } from '../../catalog/outline.js';
 import { withStableDefaults } from '../../catalog/stable-defaults.js';
+import { conditionOf } from '../../schema/registry.js';
 import { type Binding, labelOf, prefixOf } from '../../store/load/plan.js';
 import { causeOf } from '../terminal/cause.js';
 import { UsageError } from '../worker/protocol.js';
 import { environmentLoadersIn } from './environment-loader.js';
 import type { App, Root } from './import-app.js';
 import { notesOnImport } from './unknowns.js';
+
+const CONDITION_REMARK = 'These are read only while the condition of the class holds.';
+const FACTORY_REMARK = 'A factory in the app may set any of these, and outranks them.';
+const STRICT_OPTIONS = ['failOnWarnings', 'strict'];
 
 export function catalogOf(app: App, profiles: readonly string[] = []): Catalog {
   if (app.failedLoad) {
@@ -22,7 +27,10 @@ export function catalogOf(app: App, profiles: readonly string[] = []): Catalog {
   const byOrder = new Map(entries.map((entry) => [orderOf(entry), entry]));
   // Not localeCompare, whose order depends on the machine.
   const sorted = [...byOrder].sort(([a], [b]) => (a < b ? -1 : 1));
-  return { entries: sorted.map(([, entry]) => entry), notes: notesOnImport(app) };
+  const strictOptions = STRICT_OPTIONS.filter((name) =>
+    app.roots.some(({ options }) => Reflect.get(options, name)),
+  );
+  return { entries: sorted.map(([, entry]) => entry), strictOptions, notes: notesOnImport(app) };
 }
 
 /** Two classes may share a name and a prefix. */
@@ -35,11 +43,15 @@ function entryOf(binding: Binding, { options }: Root, shared: DescribeOptions): 
   const loaders = [...(options.loaders ?? []), ...(binding.loaders ?? [])];
   const variables = environmentLoadersIn(loaders).at(-1)?.style;
   const { validation } = options;
+  const remarks = [
+    ...(conditionOf(binding.config) ? [CONDITION_REMARK] : []),
+    ...(binding.isAsync ? [FACTORY_REMARK] : []),
+  ];
   try {
     const fields = withStableDefaults(() =>
       outlineOf(binding, { ...shared, variables, validation }),
     );
-    return { label, prefix: prefixOf(binding), hasFactory: Boolean(binding.isAsync), fields };
+    return { label, prefix: prefixOf(binding), remarks, options, fields };
   } catch (error) {
     throw new UsageError(`${label} cannot be built: ${causeOf(error)}`);
   }

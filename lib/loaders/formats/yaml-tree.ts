@@ -130,7 +130,10 @@ export class YamlTreeBuilder {
   }
 }
 
-function scalarNode({ value, source }: Yaml.Scalar, key: string, line: number): TreeNode {
+function scalarNode({ value, source, type }: Yaml.Scalar, key: string, line: number): TreeNode {
+  // Only what stands at an end of unquoted text can draw a doubt, so other nodes stay small.
+  const isBare = typeof value === 'string' && !type?.startsWith('QUOTE') && /^\W|\W$/.test(value);
+  if (isBare) return { key, line, value, quote: '' };
   if (typeof value === 'string' || source === undefined) return { key, line, value };
   // As a number, `0042` or `1.10` would lose something. A number field reads the text all the same.
   const isLossy = typeof value === 'number' && String(value) !== source && !/^0[xo]/.test(source);
