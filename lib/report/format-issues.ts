@@ -11,7 +11,7 @@ export interface FormatOptions {
 }
 
 /**
- * Renders issues as one report.
+ * Renders issues as one report. Of more than 100 like issues it shows ten, and counts the rest.
  *
  * @example
  * console.error(formatIssues(await checkConfig(), { format: 'table' }));

@@ -1,5 +1,6 @@
 import type { ConfigIssue } from '../record/issue.js';
 import { MASK } from '../secrets/hide/mask.js';
+import { shorten } from './shorten.js';
 import { formatTable } from './table.js';
 import { escapeControls, formatValue, wrap } from './text.js';
 
@@ -7,7 +8,8 @@ const WIDEST_NAME_COLUMN = 28;
 const NARROWEST_TEXT = 30;
 const READS_ON_FROM_VALUE = /^(is|must|should|has|was|may|made|cannot|could|does|fails) /;
 
-export function asText(issues: readonly ConfigIssue[], width: number): string {
+export function asText(all: readonly ConfigIssue[], width: number): string {
+  const issues = shorten(all);
   const groups = new Map<string, ConfigIssue[]>();
   for (const issue of issues) {
     const title = escapeControls(issue.config ?? 'Sources');
@@ -35,7 +37,7 @@ export function asText(issues: readonly ConfigIssue[], width: number): string {
 }
 
 export function asTable(issues: readonly ConfigIssue[], width: number): string {
-  const rows = issues.map((issue) => [
+  const rows = shorten(issues).map((issue) => [
     [issue.config, nameOf(issue)].filter(Boolean).join(' '),
     shownValue(issue),
     [issue.message, issue.hint].filter(Boolean).join('; '),

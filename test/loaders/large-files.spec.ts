@@ -1,10 +1,32 @@
 import { describe, expect, it } from '@jest/globals';
+import { IsString } from 'class-validator';
 import { parse } from 'yaml';
 import { Nested } from 'classconf/core';
 import { failure, load } from '../support/load.js';
 
 const series = (count: number, line: (n: number) => string) =>
   Array.from({ length: count }, (_, n) => line(n)).join('\n');
+
+it('cuts a report of many like problems short, and keeps every issue', async () => {
+  class Item {
+    @IsString() host: string;
+    port = 0;
+  }
+  class App {
+    @Nested(() => Item) items: Item[];
+  }
+  const items = Array.from({ length: 3000 }, (_, n) => ({ port: n === 2999 ? 'x' : 1 }));
+  const { issues, message } = await failure(App, {
+    files: { 'a.json': JSON.stringify({ items }) },
+  });
+  expect(issues).toHaveLength(3001);
+  expect(message.match(/3001 problems|items\.\d+\.\w+  |and \d+ more/g)).toEqual([
+    '3001 problems',
+    ...Array.from({ length: 10 }, (_, n) => `items.${n}.host  `),
+    'and 2990 more',
+    'items.2999.port  ',
+  ]);
+});
 
 describe('a long YAML block', () => {
   class Item {
