@@ -44,7 +44,7 @@ function isOwnKey({ key, label = key }: TreeNode): boolean {
 }
 
 /** The last line of an unquoted PEM key reads as a variable whose value is the padding. */
-function isStraySecret({ key, value }: TreeNode): boolean {
+export function isStraySecret({ key, value }: TreeNode): boolean {
   return (value === '' || value === '=') && /^(?=.*[a-z])(?=.*[A-Z])[A-Za-z\d]+$/.test(key);
 }
 

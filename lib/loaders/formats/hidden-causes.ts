@@ -6,10 +6,13 @@ const LOOKALIKES = [
   [/[\u201c\u201d\u2018\u2019]/, 'typographic quotes; type plain ones'],
 ] as const;
 
+/** What Python and JavaScript print for values that JSON lacks or spells otherwise. */
+const NOT_JSON = /":\s*(NaN|-?Infinity|undefined|True|False|None)\b/;
+
 /** A parser's error with a hint at a cause that the author cannot see, or would not suspect. */
 export function withHiddenCause(error: SourceError, text: string, format: string): SourceError {
   const { line } = error.details;
-  const hint = causeInFile(text, format) ?? error.details.hint ?? causeInLine(text, line);
+  const hint = causeInFile(text, format) ?? error.details.hint ?? causeInLine(text, line, format);
   return hint ? new SourceError(error.message, { line, hint }) : error;
 }
 
@@ -25,8 +28,12 @@ function causeInFile(text: string, format: string): string | undefined {
 }
 
 /** A line copied from a web page or a word processor looks right. */
-function causeInLine(text: string, line: number | undefined): string | undefined {
+function causeInLine(text: string, line: number | undefined, format: string): string | undefined {
   const written = (line && text.split('\n', line)[line - 1]) || '';
   const found = LOOKALIKES.find(([pattern]) => pattern.test(written));
-  return found && `the line has ${found[1]}`;
+  if (found) return `the line has ${found[1]}`;
+  const hasOtherWord = format === 'json' && NOT_JSON.test(written);
+  return hasOtherWord
+    ? "JSON's only bare words are true, false and null; it has no NaN or Infinity"
+    : undefined;
 }

@@ -11,7 +11,7 @@ export interface Doubt {
   readonly advice: string;
 }
 
-const INVISIBLE = String.raw`[\u00ad\u200b\u200c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]`;
+const INVISIBLE = String.raw`[\0-\x08\x1b\x7f\u00ad\u200b\u200c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]`;
 const INVISIBLE_END = new RegExp(`^${INVISIBLE}|${INVISIBLE}$`);
 /** Inside longer text only an upper-case name counts, since `Hi ${name}` is the app's own template. */
 const DOLLAR_PLACEHOLDER = /\$\{[A-Z][A-Z\d_]+(:?[-?+][^{}]{0,200})?\}|^\$\{[\w.-]+(:[^{}]*)?\}$/;
