@@ -3,6 +3,7 @@ import { describeMatch, type Match, matchBelow, textOf } from '../../layers/matc
 import { normalize } from '../../layers/names.js';
 import { Scope } from '../../layers/scope.js';
 import { SourceError } from '../../layers/source-error.js';
+import { Problem } from '../../record/problem.js';
 import type { ClassDescription, FieldName } from '../../schema/description.js';
 import { isBlank, type Reading } from './reading.js';
 
@@ -40,27 +41,40 @@ export function withSecretFile(
   const pointer = byPrecedence(pointers.filter(hasValue), `${bound.field.key}File`).at(0);
   const rival = direct.ends.findLast(hasValue);
   if (!pointer || (rival && rival.rank > pointer.rank)) return direct;
-  if (rival?.rank === pointer.rank) {
+  if (rival?.rank !== pointer.rank) {
+    const content = contentAt(pointer, reading, context.readFile);
+    if (content instanceof Problem) bound.fail({ ...content, match: pointer });
+    if (typeof content !== 'string') return direct;
+    const file = matchBelow(pointer, { key: '', value: content, secret: true }, true);
+    return direct.merge(new Scope([{ ...file, distance: -1 }]));
+  }
+
+  // A parent process that exports its variables passes on both, with the same text.
+  if (contentAt(pointer, reading, context.readFile) !== textOf(rival.node) && !bound.failed) {
     bound.fail({
       message: `is set twice: ${describeMatch(rival)} also sets it`,
       hint: 'keep one of the two',
       match: pointer,
     });
-    return direct;
   }
+  return direct;
+}
 
-  const opened = reading.open(pointer, []);
-  const path = opened ? textOf(opened) : '';
+/** Gives `undefined`, and fails the field, if the variable has no path to give. */
+function contentAt(
+  pointer: Match,
+  reading: Reading,
+  readFile: (path: string) => string,
+): string | Problem | undefined {
+  const node = reading.open(pointer, []);
+  if (!node) return undefined;
+  const path = textOf(node);
   try {
-    const content = { key: '', value: bound.failed ? '' : context.readFile(path), secret: true };
-    return direct.merge(new Scope([{ ...matchBelow(pointer, content, true), distance: -1 }]));
+    return readFile(path);
   } catch (error) {
     if (!(error instanceof SourceError)) throw error;
     // People put the secret itself into NAME_FILE by mistake.
-    const file = /^\.{0,2}\/[\w.-]+\/[\w./-]+$|^\.\/[\w.-]+$/.test(path)
-      ? `the file ${path}`
-      : 'a file';
-    bound.fail({ message: `is in ${file}, which ${error.message}`, match: pointer });
-    return direct;
+    const isPath = /^\.{0,2}\/[\w.-]+\/[\w./-]+$|^\.\/[\w.-]+$/.test(path);
+    return new Problem(`is in ${isPath ? `the file ${path}` : 'a file'}, which ${error.message}`);
   }
 }

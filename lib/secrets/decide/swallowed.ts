@@ -1,6 +1,5 @@
 import { flatten } from '../../layers/names.js';
 import type { BoundField } from '../../record/bound-field.js';
-import { hasSecretField } from '../../schema/description.js';
 import { looksSecret } from './names.js';
 import { isMaskedInReports } from './reports.js';
 
@@ -12,6 +11,7 @@ export interface Swallowed {
 }
 
 const ASSIGNMENT = /(?<![\w.-])([\w.-]+)["']?[ \t]*([=:])[ \t]*(?=[^\s=])/g;
+const KEY_AND_VALUE = /^(([\w.-]+)([\s:=]+))(.*)/s;
 const QUOTED = /"[^"]*"?|'[^']*'?|`[^`]*`?/y;
 const PARAMETER = /[^&;\s]*/y;
 const REST_OF_LINE = /.*/y;
@@ -23,31 +23,57 @@ export class FieldNames {
   readonly #isSecret = new Map<string, boolean>();
   /** The last level alone, as a YAML line has it. */
   readonly #secretKeys = new Set<string>();
+  readonly #keys = new Set<string>();
 
   constructor(fields: readonly BoundField[]) {
     for (const bound of fields) {
       const { field, levels, sections } = bound;
-      const isSecret = isMaskedInReports(bound) || (!sections.length && hasSecretField(field.type));
+      const isSecret = isMaskedInReports(bound);
       const outer = bound.path.slice(0, -1);
       const others = field.names.map((name) => [...(name.absolute ? [] : outer), ...name.levels]);
-      for (const name of [levels, ...others]) {
-        const whole = flatten(name.join(''));
-        this.#isSecret.set(whole, isSecret || this.#isSecret.get(whole) === true);
-        if (isSecret) this.#secretKeys.add(flatten(name.at(-1) ?? ''));
+      for (const name of [levels, ...others]) this.#add(name, isSecret);
+      // An optional section may be absent only because its one line was swallowed.
+      if (sections.length || field.type.kind !== 'section') continue;
+      for (const { key, names, secret } of field.type.describe().fields) {
+        const own = names.filter(({ absolute }) => absolute).map((name) => name.levels);
+        for (const name of [[...levels, key], ...own])
+          if (isSecret || secret) this.#add(name, true);
       }
     }
+  }
+
+  #add(levels: readonly string[], isSecret: boolean): void {
+    const [whole, key] = [flatten(levels.join('')), flatten(levels.at(-1) ?? '')];
+    this.#isSecret.set(whole, isSecret || this.#isSecret.get(whole) === true);
+    this.#keys.add(key);
+    if (isSecret) this.#secretKeys.add(key);
+  }
+
+  isKey(name: string): boolean {
+    return this.#keys.has(flatten(name));
   }
 
   isSecretKey(name: string): boolean {
     return this.#secretKeys.has(flatten(name)) || this.#isSecret.get(flatten(name)) === true;
   }
 
-  /** Whether the field that a word ends with is secret; `undefined` if it ends with none. */
-  endsWithSecret(word: string): boolean | undefined {
+  /** A word may begin with the end of the value that swallowed it. */
+  endsWithSecret(word: string): boolean {
     const flat = flatten(word).slice(-LONGEST_NAME);
-    const verdicts = Array.from(flat, (_, at) => this.#isSecret.get(flat.slice(at)));
-    return verdicts.includes(true) || verdicts.find((verdict) => verdict !== undefined);
+    return [...flat].some((_, at) => this.#isSecret.get(flat.slice(at)));
   }
+
+  isPlainField(variable: string): boolean {
+    return this.#isSecret.get(flatten(variable).replace(/^\d+/, '')) === false;
+  }
+}
+
+/** YAML reads `{ apiKey:abc }` as one key with no value. The field may be of a later class. */
+export function swallowedInKey(key: string, names: FieldNames): Swallowed[] {
+  const [, lead, word, sign, secret] = KEY_AND_VALUE.exec(key) ?? [];
+  if (!secret) return [];
+  const isUnknown = !names.isKey(word) && (/[:=]/.test(sign) || looksSecret(word));
+  return isUnknown || names.isSecretKey(word) ? [{ lead, secret }] : swallowedIn(key, names);
 }
 
 /** The assignments to secrets inside a value, such as in `3000API_KEY=abc`. */
@@ -80,5 +106,7 @@ function namesSecret(word: string, sign: string, before: string, names: FieldNam
   // The class of an unknown variable may be bound later. An option such as -DLOG_LEVEL is none.
   const isOutOfPlace = /^[^-]/.test(word) && (/^[^A-Z]/.test(word) || /[^ ?&;,]/.test(before));
   const isUnknownLine = isOutOfPlace && /[A-Z\d]_+[A-Z]/.test(variable);
-  return names.endsWithSecret(word) ?? (isUnknownLine || looksSecret(variable));
+  const isSecretField = names.endsWithSecret(word);
+  if (isSecretField || names.isPlainField(variable)) return isSecretField;
+  return isUnknownLine || looksSecret(variable);
 }

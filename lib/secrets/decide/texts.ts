@@ -1,12 +1,11 @@
 import type { Findings } from '../../layers/findings.js';
 import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
-import { textOf } from '../../layers/match.js';
 import type { BoundField } from '../../record/bound-field.js';
 import { isKeyVariable } from '../encryption/encryption.js';
 import { leafTexts, textsOf } from './leaf-texts.js';
 import { looksSecret, mayBeSecretByName, SHORTEST_SUSPECT } from './names.js';
 import { isMaskedInReports } from './reports.js';
-import { FieldNames, type Swallowed, swallowedIn } from './swallowed.js';
+import { FieldNames, type Swallowed, swallowedIn, swallowedInKey } from './swallowed.js';
 
 /** What one load read and bound. */
 export interface Load {
@@ -26,7 +25,7 @@ export function secretsOf({ fields, layers, findings, options }: Load): {
   swallowed: Swallowed[];
 } {
   const texts = [...keysOf(options), ...fields.flatMap(secretTextsOf)];
-  const swallowed: Swallowed[] = [];
+  const swallowed: Swallowed[][] = [];
   const names = new FieldNames(fields);
   const switches = new Set<TreeNode>();
   for (const { field, used, overridden } of fields) {
@@ -36,18 +35,16 @@ export function secretsOf({ fields, layers, findings, options }: Load): {
 
   for (const { root } of layers) {
     forEachLeaf(root, (node, trail) => {
-      // YAML reads `{ apiKey:abc }` as one key with no value.
-      const written = node.value ?? node.key;
-      if (typeof written === 'string')
-        for (const each of swallowedIn(written, names)) swallowed.push(each);
-      if (node.value == null) return;
-      const text = typeof node.value === 'object' ? leafTexts(node.value)[0] : textOf(node);
-      const isSuspect = text?.length >= SHORTEST_SUSPECT && !switches.has(node);
+      const { key, value } = node;
+      if (value == null) return void swallowed.push(swallowedInKey(key, names));
+      if (typeof value === 'string') swallowed.push(swallowedIn(value, names));
+      const written = node.text ?? leafTexts(value).at(0) ?? '';
+      const isSuspect = written.length >= SHORTEST_SUSPECT && !switches.has(node);
       if (findings.isSecret(node) || (isSuspect && looksSecret(spellTrail(trail))))
-        texts.push(text ?? '');
+        texts.push(written);
     });
   }
-  return { texts, swallowed };
+  return { texts, swallowed: swallowed.flat() };
 }
 
 function secretTextsOf(bound: BoundField): string[] {
