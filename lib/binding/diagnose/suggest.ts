@@ -1,6 +1,7 @@
 import type * as Levenshtein from 'fastest-levenshtein';
 import { flatten } from '../../layers/names.js';
 
+const MOST_EDITS = 2;
 /** In a shorter last word, two edits make another real word: `port`, `host`. */
 const LONG_WORD = 8;
 /** Each name is compared with every candidate until this many comparisons have been made. */
@@ -39,15 +40,18 @@ export class Suggestions<T> {
     if (flat.length < 3) return undefined;
     const isLong = (name.split(/__|[./]/).at(-1) ?? '').length >= LONG_WORD;
     let best: Candidate<T> | undefined;
-    let fewest = 2;
+    let lowest = Infinity;
     for (const other of this.#worthComparing(flat)) {
-      if (Math.abs(other.flat.length - flat.length) > fewest) continue;
+      if (Math.abs(other.flat.length - flat.length) > MOST_EDITS) continue;
       const edits = editsBetween(flat, other.flat);
-      if (edits > fewest || (best && edits === fewest && best.position <= other.position)) continue;
+      if (edits > MOST_EDITS) continue;
+      // Of two that are equally near, the one with the same digits is in the same item of a list.
+      const cost = edits + (digitsOf(flat) === digitsOf(other.flat) ? 0 : 0.5);
+      if (cost > lowest || (best && cost === lowest && best.position <= other.position)) continue;
       const isInShortWord = !isLong || (other.stem !== undefined && flat.startsWith(other.stem));
       if (edits === 2 && isInShortWord && sortLetters(flat) !== sortLetters(other.flat)) continue;
       if (edits && family(flat) === family(other.flat)) continue;
-      [best, fewest] = [other, edits];
+      [best, lowest] = [other, cost];
     }
     return best?.item;
   }
@@ -85,7 +89,7 @@ const ORDERS: readonly ((flat: string) => string)[] = [
   (flat) => flat,
   (flat) => [...flat].reverse().join(''),
   // The digits go first and keep their order, so that the items of a list stay apart.
-  (flat) => `${flat.replace(/\D/g, '')} ${sortLetters(flat)}`,
+  (flat) => `${digitsOf(flat)} ${sortLetters(flat)}`,
 ];
 
 function placeIn<T>(sorted: Sorted<T>, key: string): number {
@@ -103,6 +107,10 @@ let levenshtein: typeof Levenshtein | undefined;
 function editsBetween(a: string, b: string): number {
   levenshtein ??= require('fastest-levenshtein') as typeof Levenshtein;
   return levenshtein.distance(a, b);
+}
+
+function digitsOf(text: string): string {
+  return text.replace(/\D/g, '');
 }
 
 function sortLetters(text: string): string {

@@ -14,6 +14,9 @@ const doubts = onDemand<typeof import('./raise.js')>(() => require('./raise.js')
 const UNUSUAL =
   /[^\w.,:/@+=?&%*~ -]|^[ %]| $|^[+-]?0\d|undefined|^(?:null|NaN|op:|sm:|ref\+|secretref:|REPLACE|CHANGE)/;
 
+/** Kubernetes sets these for a service, which often has the name of a class's prefix. */
+const SERVICE_LINK = /_SERVICE_(HOST|PORT)(_|$)|_PORT_\d+_(TCP|UDP|SCTP)/;
+
 /**
  * Warns of values and names that are probably not what was meant. For a field that has failed, the
  * doubt becomes the hint. It runs on every start, so it only picks what deserves a closer look.
@@ -51,7 +54,7 @@ function strayVariables(configs: readonly BoundConfig[], { findings }: BindConte
   const add = (match: Match): void => {
     const { node, layer } = match;
     if (layer.traits.kind !== 'environment' || findings.used.has(node) || seen.has(node)) return;
-    if (!findings.known.has(node)) strays.push(match);
+    if (!findings.known.has(node) && !SERVICE_LINK.test(node.key)) strays.push(match);
     seen.add(node);
   };
   const addFrom = (layer: Layer): void => {

@@ -1,6 +1,7 @@
 import type { Match } from '../../../layers/match.js';
 import type { BoundField } from '../../../record/bound-field.js';
 import type { FieldType } from '../../../schema/description.js';
+import { UNKNOWN } from '../../../schema/infer-type.js';
 import { isEncrypted } from '../../../secrets/encryption/encryption.js';
 
 /** A value, or a variable that nearly names a field, as the table of doubts sees it. */
@@ -29,6 +30,9 @@ export function subjectsOf(bound: BoundField): Subject[] {
   return used.flatMap((match) => {
     const text = textGiven(bound, match);
     if (text === undefined) return [];
+    // A @Transform reads the text in its own way, whatever the field's type.
+    if (bound.derived && typeof bound.value !== 'string' && !bound.failed)
+      return subjectOf(bound, match, text, UNKNOWN);
     const key = itemKeys.get(match);
     const type = key !== undefined && 'item' in field.type ? field.type.item : field.type;
     return subjectOf(bound, match, text, type, key === undefined ? [] : [key]);
