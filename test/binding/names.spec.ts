@@ -257,6 +257,7 @@ describe('a key that nothing binds', () => {
       '.env': 'DATABSE__POOL__MIN=1',
     };
     expect((await load(Database, { files, env: { DATABASE__HOTS: 'x' } })).warnings).toEqual([
+      expect.stringMatching(/DATABASE__HOTS in the environment .* did you mean DATABASE__HOST\?/),
       'database.hsot in a.yaml:2 is not bound by any class; did you mean database.host?',
       'DATABSE__POOL__MIN in .env:1 is not bound by any class; did you mean DATABASE__POOL__MIN?',
     ]);

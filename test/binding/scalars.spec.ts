@@ -278,13 +278,18 @@ describe('a field whose type nothing tells', () => {
     expect(warnings).toEqual([expect.stringMatching(/^The type of value was guessed.*@IsString/)]);
   });
 
-  it.each(['007', '1.10', '1e5', '12345678901234567890', 'True', 'null', '{a', '"a"', 'a,b'])(
+  it.each(['007', '1.10', '1e5', '12345678901234567890', 'True', 'null', '{a', 'a,b'])(
     'leaves %s as text',
     async (text) => {
       const { config, warnings } = await load(Untyped, { env: { VALUE: text, VALUE_OTHER: 'x' } });
       expect([config.value, warnings]).toEqual([text, []]);
     },
   );
+
+  it('leaves "a" as text, with a doubt about its quotes', async () => {
+    const { config, warnings } = await load(Untyped, { env: { VALUE: '"a"' } });
+    expect([config.value, warnings]).toEqual(['"a"', [expect.stringContaining('quotes')]]);
+  });
 
   it('guesses nothing with jsonParse: false', async () => {
     expect(
