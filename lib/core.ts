@@ -11,7 +11,7 @@ export type { Setting } from './catalog/setting.js';
 export type { ExplainRow } from './report/explain.js';
 export { formatIssues } from './report/format-issues.js';
 export type { Condition } from './schema/conditions.js';
-export type { ConfigReader } from './schema/registry.js';
+export type { ConfigReader } from './schema/config-reader.js';
 export { ConditionHelpers, IsRequiredIf, IsRequiredInEnv } from './schema/conditions.js';
 export {
   ByteSize,

@@ -1,21 +1,14 @@
 import { withChoice } from '../layers/choices.js';
 import { splitLevels } from '../layers/names.js';
-import { rulesOf } from './class-validator.js';
+import { onDemand } from '../on-demand.js';
 import type { ConfigClass, ConfigToken } from './config-class.js';
-import { fieldMetadataOf, lineageOf } from './metadata.js';
+import type { ClassCondition } from './config-reader.js';
+import { lineageOf } from './metadata.js';
 
 // Compilers drop type metadata in silence unless this is loaded before the first class.
 if (!('getMetadata' in Reflect)) require('reflect-metadata');
 
-/** What a condition may ask. Each method answers as the `ConfigStore`'s does. */
-export interface ConfigReader {
-  get<T extends object>(config: ConfigToken<T> | string): T;
-  value<T = unknown>(path: string): T | undefined;
-  value<T>(path: string, fallback: T): T;
-  isActive(config: ConfigToken): boolean;
-}
-
-export type ClassCondition = (config: ConfigReader) => unknown;
+const hotUpdate = onDemand<typeof import('./hot-update.js')>(() => require('./hot-update.js'));
 
 export interface ConfigurationOptions {
   /** Deep-freezes the instance. It outranks the module's `freeze` option. */
@@ -70,7 +63,7 @@ function dropEarlierVersion(target: ConfigClass): void {
   byName.set(target.name, namesakes);
   const earlier =
     namesakes.size > 0 &&
-    earlierVersion(target, namesakes, (each) => settingsOf(each).prefix.join('.'));
+    hotUpdate().earlierVersion(target, namesakes, (each) => settingsOf(each).prefix.join('.'));
   if (earlier) {
     namesakes.delete(earlier);
     replaced.add(earlier);
@@ -93,7 +86,7 @@ export function Profile(...profiles: [string, ...string[]]): (target: ConfigClas
     const namesakes = others.filter(({ name }) => name === target.name);
     const earlier =
       namesakes.length > 0 &&
-      earlierVersion(target, namesakes, (each) => String(profileClasses.get(each)));
+      hotUpdate().earlierVersion(target, namesakes, (each) => String(profileClasses.get(each)));
     variants.set(base, [...others.filter((each) => each !== earlier && each !== target), target]);
   };
 }
@@ -171,56 +164,4 @@ export function activeVariants(
     if (leaves.length) return leaves;
   }
   return [target];
-}
-
-/** A frame of webpack's runtime while it applies an update, or of the update's own file. */
-const HOT_FRAME = /\b(?:internalApply|hotApply)\b|\.hot-update\.[cm]?js\b/;
-
-/** The classes that the update under way has defined. They cannot replace each other. */
-const justDefined = new Set<ConfigClass>();
-
-/**
- * The class that `target` is a new version of, if webpack is applying a hot update. Nothing tells
- * which file a bundled class came from, so it is the namesake that resembles it most.
- *
- * @param roleOf what a class is registered as: its prefix, or its profiles
- */
-function earlierVersion(
-  target: ConfigClass,
-  namesakes: Iterable<ConfigClass>,
-  roleOf: (each: ConfigClass) => string,
-): ConfigClass | undefined {
-  if (!HOT_FRAME.test(wholeStack())) return undefined;
-  if (!justDefined.size) queueMicrotask(() => justDefined.clear());
-  justDefined.add(target);
-
-  const keys = decoratedKeys(target);
-  let best: { version?: ConfigClass; likeness: number } = { likeness: 0 };
-  for (const version of namesakes) {
-    if (justDefined.has(version)) continue;
-    const theirs = decoratedKeys(version);
-    const shared = [...theirs].filter((key) => keys.has(key)).length;
-    const overlap = shared / Math.max(keys.size, theirs.size, 1);
-    // Under another prefix, only the very same fields show that it is the same class.
-    const likeness = roleOf(version) === roleOf(target) ? 2 + overlap : Math.floor(overlap);
-    if (likeness > best.likeness) best = { version, likeness };
-  }
-  return best.version;
-}
-
-/** Read from the metadata, because no constructor may run at import time. */
-function decoratedKeys(target: ConfigClass): Set<string> {
-  const lineage = lineageOf(target);
-  return new Set([...rulesOf(lineage).keys(), ...fieldMetadataOf(lineage).keys()]);
-}
-
-function wholeStack(): string {
-  const { stackTraceLimit, prepareStackTrace } = Error;
-  // A source map hook would be slow here, and would hide the names of webpack's files.
-  Object.assign(Error, { stackTraceLimit: Infinity, prepareStackTrace: undefined });
-  try {
-    return String(new Error().stack);
-  } finally {
-    Object.assign(Error, { stackTraceLimit, prepareStackTrace });
-  }
 }

@@ -1,7 +1,7 @@
 import { onDemand } from '../on-demand.js';
 import type { BoundConfig } from '../record/bound-field.js';
 import type { ConfigToken } from '../schema/config-class.js';
-import type { ConfigReader } from '../schema/registry.js';
+import type { ConfigReader } from '../schema/config-reader.js';
 import { type BoundInstance, type Found, InstanceIndex } from './instances.js';
 import { type Binding, identityOf } from './load/plan.js';
 import type { Source } from './load/sources.js';

@@ -1,7 +1,7 @@
 import { onDemand } from '../on-demand.js';
 import type { ExplainRow } from '../report/explain.js';
 import type { ConfigToken } from '../schema/config-class.js';
-import type { ConfigReader } from '../schema/registry.js';
+import type { ConfigReader } from '../schema/config-reader.js';
 import type { BoundInstance } from './instances.js';
 import type { ReloadResult } from './reload/reloader.js';
 import type { Session } from './session.js';

@@ -4,6 +4,7 @@ import { describeClass } from '../schema/describe-class.js';
 import type { ClassDescription } from '../schema/description.js';
 import { uniqueNestedClasses } from '../schema/nested-classes.js';
 import { isRegistered } from '../schema/registry.js';
+import { isBoundInstance } from '../secrets/hide/instances.js';
 import type { Binding } from './load/plan.js';
 
 export interface BoundInstance {
@@ -67,7 +68,10 @@ export function nestedInstance(
     for (const { key, type } of at ? description.fields : []) {
       if (type.kind !== 'section') continue;
       const value = at?.[key] as Instance | undefined;
-      const found = type.describe().target === token ? value : search(value, type.describe());
+      // `@Type` may have picked another class for these values.
+      const isOther = isBoundInstance(value) && !((value as object) instanceof token);
+      const isIt = type.describe().target === token && !isOther;
+      const found = isIt ? value : search(value, type.describe());
       if (found) return found;
     }
     return undefined;

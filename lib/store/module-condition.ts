@@ -4,6 +4,7 @@ import { isTrue } from './conditions/verdict.js';
 import { type ConfigStore, sessionOf } from './config-store.js';
 import { loadLater } from './early/early-load.js';
 import { passOver } from './early/reads.js';
+import { wantsEveryModule } from './registrations.js';
 
 /** A conditional class, or a function of the store. */
 export type ModuleCondition = ConfigToken | ((config: ConfigStore) => unknown);
@@ -19,6 +20,7 @@ export async function conditionHolds(
 ): Promise<boolean> {
   const session = sessionOf(store);
   const test = toTest(condition);
+  if (wantsEveryModule()) return true;
   const question = { label: 'ConfigModule.when', ask: () => test(store) ?? false };
   try {
     const answer = await loadLater(session, () => [], question);

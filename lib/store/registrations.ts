@@ -3,7 +3,10 @@ import type { ConfigModuleOptions } from './options.js';
 
 /** A call that an app's modules made while they were imported. */
 export type Registration =
-  | { readonly call: 'register' | 'preload' | 'createConfig'; readonly options: ConfigModuleOptions }
+  | {
+      readonly call: 'register' | 'preload' | 'createConfig';
+      readonly options: ConfigModuleOptions;
+    }
   /** Only `providers`, `autoload` and `isGlobal` are known; the rest comes from a factory. */
   | { readonly call: 'registerAsync'; readonly options: ConfigModuleOptions }
   | { readonly call: 'forFeature'; readonly bindings: readonly Binding[] }
@@ -14,9 +17,23 @@ export type Registration =
 
 let observer: ((registration: Registration) => void) | undefined;
 
-/** Lets the command line learn an app's options without starting it. */
-export function observeRegistrations(listener: (registration: Registration) => void): void {
+let isEveryModuleWanted = false;
+
+/**
+ * Lets the command line learn an app's options without starting it.
+ *
+ * @param wantsEveryModule conditional modules are imported whatever their conditions say
+ */
+export function observeRegistrations(
+  listener: (registration: Registration) => void,
+  wantsEveryModule = false,
+): void {
   observer = listener;
+  isEveryModuleWanted = wantsEveryModule;
+}
+
+export function wantsEveryModule(): boolean {
+  return isEveryModuleWanted;
 }
 
 /** Whether the command line is importing the app, which bad configuration must not stop. */

@@ -157,3 +157,36 @@ it('warns of a watch that rejects', async () => {
   const { warnings } = await watch({ loaders: [loader] });
   await eventually(() => expect(warnings).toEqual(['loader 1 cannot be watched: no stream']));
 });
+
+it('applies a file whose last line was deleted in place once it stays the same, and later edits too', async () => {
+  const { cwd, becomes, logs, seen } = await watch({ files: { '.env': 'A=1\nB=1\n' } });
+  writeFiles(cwd, { '.env': 'A=1\n' });
+  await logs('it is applied if it stays as it is for 2 s');
+  await becomes({ b: 0 });
+  writeFiles(cwd, { '.env': 'A=2\n' });
+  await becomes({ a: 2 });
+  expect(seen).toEqual([
+    [1, 0],
+    [2, 0],
+  ]);
+});
+
+it.each([
+  ['a.json', '{ "a": 1, "list": [1, 2] }', '{ "a": 1, "list": [] }', []],
+  ['a.json', '{ "a": 1, "list": [1, 2] }', '{ "a": 1 }', [0]],
+  ['a.yaml', 'a: 1\nlist: [1, 2]', 'a: 1\nlist: []', []],
+])('applies a complete %s at once: %s to %s', async (name, before, after, list) => {
+  const { cwd, becomes, warnings } = await watch({ files: { [name]: before } });
+  writeFiles(cwd, { [name]: after });
+  await becomes({ list });
+  expect(warnings).toEqual([]);
+});
+
+it('logs each edit that it refuses, also with the same report', async () => {
+  const { cwd, warnings } = await watch({ files: { '.env': 'A=1\nB=1' } });
+  for (const b of [1, 2]) {
+    saveByRename(cwd, '.env', `A=x\nB=${b}`);
+    await eventually(() => expect(warnings).toHaveLength(b));
+  }
+  expect(warnings[1]).toBe(warnings[0]);
+});

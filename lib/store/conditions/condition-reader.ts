@@ -1,5 +1,5 @@
 import type { ConfigClass, ConfigToken } from '../../schema/config-class.js';
-import type { ConfigReader } from '../../schema/registry.js';
+import type { ConfigReader } from '../../schema/config-reader.js';
 import { conditionOf, tokenOf } from '../../schema/registry.js';
 import type { BoundClasses } from '../bound-classes.js';
 import type { ImportedClasses } from '../early/imported-classes.js';

@@ -3,7 +3,7 @@ import type { Findings } from '../../layers/findings.js';
 import { type BoundSection, fieldsBelow } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import type { ConfigClass, ConfigToken } from '../../schema/config-class.js';
-import type { ClassCondition } from '../../schema/registry.js';
+import type { ClassCondition } from '../../schema/config-reader.js';
 import { conditionOf } from '../../schema/registry.js';
 import { settleSecrets } from '../../secrets/decide/fields.js';
 import { maskSection } from '../../secrets/hide/instances.js';

@@ -1,7 +1,7 @@
 import type { Findings } from '../../layers/findings.js';
 import type { Scope } from '../../layers/scope.js';
 import type { ConfigClass } from '../../schema/config-class.js';
-import type { ClassCondition } from '../../schema/registry.js';
+import type { ClassCondition } from '../../schema/config-reader.js';
 import type { KnownSecrets } from '../../secrets/hide/known-secrets.js';
 import type { BoundClasses, PlannedEntry } from '../bound-classes.js';
 import type { LoaderContext } from '../options.js';

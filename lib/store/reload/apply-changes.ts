@@ -1,6 +1,6 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { BoundField, BoundSection, Instance } from '../../record/bound-field.js';
 import { maskSection } from '../../secrets/hide/instances.js';
+import { differs } from './differs.js';
 
 /** An instance that a reload changed. */
 export interface Change {
@@ -14,15 +14,6 @@ function pairOf(live: BoundField, next: BoundField): [BoundSection, BoundSection
   const [a, b] = [live.sections.at(0), next.sections.at(0)];
   const isPair = a && b && !a.keys.length && !b.keys.length && a.description === b.description;
   return isPair && a.fields.length === b.fields.length ? [a, b] : undefined;
-}
-
-function differs(live: BoundField, next: BoundField): boolean {
-  if (live.field.isGetter) return false;
-  // An initializer such as `randomUUID()` gives a new value each time, which is no change.
-  const isInitial = ({ source, sections, derived }: BoundField): boolean =>
-    !source && !sections.length && !derived;
-  if (isInitial(live) && isInitial(next) && live.value !== undefined) return false;
-  return !isDeepStrictEqual(live.value, next.value);
 }
 
 /** The paths whose values differ. */

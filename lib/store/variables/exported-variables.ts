@@ -10,7 +10,7 @@ import {
   isKeyVariable,
 } from '../../secrets/encryption/encryption.js';
 import type { Entry } from '../bound-classes.js';
-import { fieldText, openText } from './field-text.js';
+import { fieldText, openText, setsWhole } from './field-text.js';
 
 export interface Exported {
   readonly text: string;
@@ -52,16 +52,14 @@ export class ExportedVariables {
     const names = new Set<string>();
     const real = new Set<string>();
     const winners = new Map<string, { node: TreeNode; layer: Layer }>();
-    const ofVariables = layers.filter(({ traits }) => traits.variables);
-    for (const { root } of ofVariables.filter(({ traits }) => traits.kind === 'file')) {
+    for (const { root } of layers.filter(isDotenv)) {
       for (const { label } of root.children ?? []) if (label) names.add(label);
     }
-    for (const layer of ofVariables) {
+    for (const layer of layers.filter(({ traits }) => traits.variables)) {
       for (const node of layer.root.children ?? []) {
         if (!node.label || !names.has(node.label)) continue;
         if (layer.traits.kind === 'environment') real.add(node.label);
-        const isSet = node.value != null && !(node.value === '' && layer.traits.ignoreEmpty);
-        if (isSet) winners.set(node.label, { node, layer });
+        if (node.value != null) winners.set(node.label, { node, layer });
       }
     }
     for (const [name, { node, layer }] of winners) {
@@ -85,15 +83,11 @@ export class ExportedVariables {
     const places = [source, ...bound.overridden, ...(bound.blank ? [bound.blank] : [])];
     if (places.some(({ node }) => isKeyVariable(node.label ?? node.key))) return;
     // A dotenv line that a later source outranks gets the winning text too.
-    const outranked = bound.overridden.flatMap(({ layer, node, rank, rest }) =>
-      layer.traits.kind === 'file' &&
-      layer.traits.variables &&
-      rank < source.rank &&
-      !rest &&
-      !bound.itemSources
-        ? (node.label ?? [])
-        : [],
-    );
+    const outranked = bound.overridden
+      .filter(
+        (match) => isDotenv(match.layer) && match.rank < source.rank && setsWhole(match, bound),
+      )
+      .flatMap(({ node }) => node.label ?? []);
     const text = bound.verbatim ? verbatimText(bound, context) : fieldText(bound, context.decrypt);
     for (const name of [own, ...outranked]) {
       if (this.#ofFields.has(name) || isKeyVariable(name)) continue;
@@ -115,6 +109,10 @@ export class ExportedVariables {
     this.#all.set(name, { text, hasReadReal });
     this.#added.set(name, { text, hasReadReal });
   }
+}
+
+function isDotenv({ traits }: Layer): boolean {
+  return traits.kind === 'file' && traits.variables !== undefined;
 }
 
 /** A `@ConfigKey` that is a variable's name stays as it is written. */

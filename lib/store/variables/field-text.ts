@@ -1,7 +1,9 @@
 import { plainCopyOfInstance } from '../../binding/instances/plain-copy.js';
 import type { TreeNode } from '../../layers/layer.js';
 import { type Match, textOf } from '../../layers/match.js';
+import { flatten } from '../../layers/names.js';
 import type { BoundField } from '../../record/bound-field.js';
+import { isScalar } from '../../schema/description.js';
 import { isEncrypted } from '../../secrets/encryption/encryption.js';
 import { SecretValue } from '../../secrets/secret-value.js';
 
@@ -18,14 +20,17 @@ export function openText(node: TreeNode, decrypt: Decrypt): string {
 
 /** The text of a field that a source set, from which the same field would read the same value. */
 export function fieldText(bound: BoundField, decrypt: Decrypt): string {
-  const { source, used, itemSources, field } = bound;
+  const { source, used, itemSources, field, inputs } = bound;
   const { node } = source as Match;
   // A list or map that is one text stays so, unless other keys change it or its items are encrypted.
   const isOneText =
     node.value != null &&
+    setsWhole(source as Match, bound) &&
     used.every((match) => match === source || match.rank < 0 || isPartOfText(match, node));
   if (isOneText) return openText(node, decrypt);
 
+  // What a `@Transform` made may not read back.
+  if (inputs) return spell(inputs[0]);
   if (field.type.kind !== 'list' || !itemSources) return spell(bound.value);
   const count = Array.isArray(bound.value) ? bound.value.length : itemSources.size;
   const nodes = Array.from({ length: count }, (_, index) => itemSources.get(String(index))?.node);
@@ -38,6 +43,17 @@ export function fieldText(bound: BoundField, decrypt: Decrypt): string {
       (item) => item && item === item.trim() && !item.includes(separator) && !/^[[{]/.test(item),
     );
   return canJoin ? items.join(separator) : JSON.stringify(items);
+}
+
+/** Whether a key sets the whole field, and not one item of it. */
+export function setsWhole(match: Match, { field, itemSources }: BoundField): boolean {
+  if (isScalar(field.type)) return true;
+  if (itemSources?.get(match.node.key) === match) return false;
+  let key = '';
+  for (let at: Match | undefined = match; at; at = at.parent) key = flatten(at.node.key) + key;
+  return [field.key, ...field.names.map(({ levels }) => levels.join(''))]
+    .map(flatten)
+    .some((name) => key.endsWith(name) || key.endsWith(`${name}file`));
 }
 
 function isPartOfText(match: Match, whole: TreeNode): boolean {
