@@ -5,6 +5,7 @@ import { Scope } from '../../layers/scope.js';
 import { SourceError } from '../../layers/source-error.js';
 import { Problem } from '../../record/problem.js';
 import type { ClassDescription, FieldName } from '../../schema/description.js';
+import { isPlainPath } from '../../secrets/decide/names.js';
 import { isBlank, type Reading } from './reading.js';
 
 const fieldNames = new WeakMap<ClassDescription, Set<string>>();
@@ -73,8 +74,8 @@ function contentAt(
     return readFile(path);
   } catch (error) {
     if (!(error instanceof SourceError)) throw error;
-    // People put the secret itself into NAME_FILE by mistake.
-    const isPath = /^\.{0,2}\/[\w.-]+\/[\w./-]+$|^\.\/[\w.-]+$/.test(path);
-    return new Problem(`is in ${isPath ? `the file ${path}` : 'a file'}, which ${error.message}`);
+    return new Problem(
+      `is in ${isPlainPath(path) ? `the file ${path}` : 'a file'}, which ${error.message}`,
+    );
   }
 }

@@ -1,11 +1,11 @@
-import { looksSecret, SHORTEST_SUSPECT } from '../../secrets/decide/names.js';
+import { isSuspect } from '../../secrets/decide/names.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
 import { scrubber } from '../../secrets/hide/scrub.js';
 
 /** What app code threw, as one line. No class is bound yet, so only names tell what is secret. */
 export function causeOf(error: unknown): string {
   const secrets = Object.entries(process.env).flatMap(([name, value = '']) =>
-    looksSecret(name) && value.length >= SHORTEST_SUSPECT ? [value] : [],
+    isSuspect(name, value) ? [value] : [],
   );
   const [first, second = ''] = scrubber(secrets)(describeThrown(error)).trim().split(/\r?\n/);
   // Compilers announce their errors on one line and name the first on the next.

@@ -18,6 +18,17 @@ export function looksSecret(name: string): boolean {
   );
 }
 
+/** People put the secret itself into `NAME_FILE` by mistake, so only a plain path may be shown. */
+export function isPlainPath(text: string): boolean {
+  return /^\.{0,2}\/[\w.-]+\/[\w./-]+$|^\.\/[\w.-]+$/.test(text);
+}
+
+/** Whether a key that no field marks may hold a secret, going by its name. */
+export function isSuspect(name: string, text: string): boolean {
+  const namesFile = /(file|path)$/i.test(name) && isPlainPath(text);
+  return text.length >= SHORTEST_SUSPECT && !namesFile && looksSecret(name);
+}
+
 /** Whether a section's name says that all below it is secret: `secrets`, `apiKeys`. */
 export function namesSecrets(section: string): boolean {
   return /s$/i.test(section) && looksSecret(section);

@@ -1,9 +1,12 @@
 import type { Findings } from '../../layers/findings.js';
 import type { TreeNode } from '../../layers/layer.js';
 import { type Match, textOf } from '../../layers/match.js';
+import { onDemand } from '../../on-demand.js';
 import { type BoundField, fieldsBelow } from '../../record/bound-field.js';
-import { leafTexts, textsOf } from './leaf-texts.js';
-import { TextSearch } from './text-search.js';
+import type { TextSearch } from './text-search.js';
+
+const texts = onDemand<typeof import('./leaf-texts.js')>(() => require('./leaf-texts.js'));
+const searching = onDemand<typeof import('./text-search.js')>(() => require('./text-search.js'));
 
 /**
  * Spreads secrecy from a source to its field, from a field to others that read the same key, and
@@ -18,18 +21,18 @@ export function spreadSecrets(fields: readonly BoundField[], findings: Findings)
 }
 
 function secretTextsOf(fields: readonly BoundField[]): string[] {
-  return fields.filter(({ secret }) => secret).flatMap(textsOf);
+  return fields.filter(({ secret }) => secret).flatMap(texts().textsOf);
 }
 
 function spreadFromSources(fields: readonly BoundField[], findings: Findings): void {
-  let texts: Set<string> | undefined;
+  let known: Set<string> | undefined;
   const holdsSecret = (node: TreeNode, seen?: Set<TreeNode>): boolean => {
     if (findings.isSecret(node) || !node.embeds) return findings.isSecret(node);
     const visited = seen ?? new Set<TreeNode>();
     return node.embeds.some((part) => {
       if (visited.has(part)) return false;
       if (holdsSecret(part, visited.add(part))) return true;
-      return (texts ??= new Set(secretTextsOf(fields))).has(textOf(part));
+      return (known ??= new Set(secretTextsOf(fields))).has(textOf(part));
     });
   };
   const isSecret = (match: Match | undefined): boolean =>
@@ -51,7 +54,9 @@ function spreadToComputed(fields: readonly BoundField[]): void {
   let search: TextSearch | undefined;
   for (const bound of fields) {
     if (bound.secret || !(bound.derived || bound.field.isGetter) || bound.sections.length) continue;
-    const secrets = (search ??= new TextSearch(secretTextsOf(fields)));
-    bound.secret = leafTexts(bound.value).some((text) => secrets.occursIn(text));
+    const secrets = (search ??= new (searching().TextSearch)(secretTextsOf(fields)));
+    bound.secret = texts()
+      .leafTexts(bound.value)
+      .some((text) => secrets.occursIn(text));
   }
 }

@@ -33,7 +33,7 @@ export class FieldNames {
       const others = field.names.map((name) => [...(name.absolute ? [] : outer), ...name.levels]);
       for (const name of [levels, ...others]) this.#add(name, isSecret);
       // An optional section may be absent only because its one line was swallowed.
-      if (sections.length || field.type.kind !== 'section') continue;
+      if (sections.length || bound.failed || field.type.kind !== 'section') continue;
       for (const { key, names, secret } of field.type.describe().fields) {
         const own = names.filter(({ absolute }) => absolute).map((name) => name.levels);
         for (const name of [[...levels, key], ...own])

@@ -3,7 +3,7 @@ import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers
 import type { BoundField } from '../../record/bound-field.js';
 import { isKeyVariable } from '../encryption/encryption.js';
 import { leafTexts, textsOf } from './leaf-texts.js';
-import { looksSecret, mayBeSecretByName, SHORTEST_SUSPECT } from './names.js';
+import { isSuspect, mayBeSecretByName, SHORTEST_SUSPECT } from './names.js';
 import { isMaskedInReports } from './reports.js';
 import { FieldNames, type Swallowed, swallowedIn, swallowedInKey } from './swallowed.js';
 
@@ -39,8 +39,7 @@ export function secretsOf({ fields, layers, findings, options }: Load): {
       if (value == null) return void swallowed.push(swallowedInKey(key, names));
       if (typeof value === 'string') swallowed.push(swallowedIn(value, names));
       const written = node.text ?? leafTexts(value).at(0) ?? '';
-      const isSuspect = written.length >= SHORTEST_SUSPECT && !switches.has(node);
-      if (findings.isSecret(node) || (isSuspect && looksSecret(spellTrail(trail))))
+      if (findings.isSecret(node) || (!switches.has(node) && isSuspect(spellTrail(trail), written)))
         texts.push(written);
     });
   }
