@@ -1,75 +1,71 @@
 import type { ModulesContainer } from '@nestjs/core';
+import type { Steps } from '../binding/steps.js';
+import { onDemand } from '../on-demand.js';
 import { ConfigError } from '../report/config-error.js';
 import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
-import { ConfigStore, instancesOf } from '../store/config-store.js';
-import type { BoundInstance } from '../store/instances.js';
-import {
-  type Binding,
-  distinctBindings,
-  isSameBinding,
-  labelOf,
-  rootBinding,
-} from '../store/load/plan.js';
+import type { ConfigStore } from '../store/config-store.js';
+import { inactiveError } from '../store/instances.js';
+import { type Binding, distinctBindings, identityOf, labelOf } from '../store/load/plan.js';
 import { runStart } from '../store/load/run-steps.js';
-import type { ConfigModuleOptions } from '../store/options.js';
-import { Session } from '../store/session.js';
-import { setLatest, takePreload } from './latest.js';
-import { logsStackBesideMessage, nestLogger } from './nest-runtime.js';
-import { CONFIG_PROVIDERS, type ConfigProvider } from './providers.js';
+import type { Session } from '../store/session.js';
+import { mayHaveRivals, planOf, providersOf } from './app-providers.js';
+import { setLatest, type TakenStore } from './latest.js';
+import { logsStackBesideMessage } from './nest-runtime.js';
+import type { ConfigProvider } from './providers.js';
 
-const SLOW_FACTORY_MS = 10_000;
+const waiting = onDemand<typeof import('./wait.js')>(() => require('./wait.js'));
+const rivals = onDemand<typeof import('./rivals.js')>(() => require('./rivals.js'));
+const inactive = onDemand<typeof import('./inactive.js')>(() => require('./inactive.js'));
 
 /** Ties a session to one Nest app: it finds the app's features and overrides, and binds them. */
 export class AppConfiguration {
   readonly store: ConfigStore;
-  readonly #session: Session;
-  readonly #options: ConfigModuleOptions;
+  readonly session: Session;
   readonly #modules: ModulesContainer;
   readonly #awaited = new Map<Binding, (() => void)[]>();
-  #overridden: ConfigProvider[] = [];
+  readonly #overridden = new Map<object, ConfigProvider>();
 
-  private constructor(session: Session, options: ConfigModuleOptions, modules: ModulesContainer) {
-    this.#session = session;
-    this.#options = options;
+  constructor({ store, session }: TakenStore, modules: ModulesContainer) {
+    this.store = store;
+    this.session = session;
     this.#modules = modules;
-    this.store = new ConfigStore(session, () => this.#instances());
+  }
+
+  get modules(): ModulesContainer {
+    return this.#modules;
   }
 
   /** Binds the root's classes and all synchronous features together, for one report. */
-  static async start(
-    root: string,
-    options: ConfigModuleOptions,
-    modules: ModulesContainer,
-  ): Promise<AppConfiguration> {
-    const session = (await takePreload(options)) ?? new Session(options, nestLogger());
-    const app = new AppConfiguration(session, options, modules);
-    const providers = app.#providers();
-    const inFeatures = providers.filter((each) => !each.root);
-    const features = inFeatures.map(({ binding }) => binding);
-    const planned = [...providers.filter((each) => each.root === root), ...inFeatures].map(
-      (each) => ({
-        ...each,
-        binding: each.root ? rootBinding(each.binding.config, options, features) : each.binding,
+  async start(root: string): Promise<void> {
+    const { session } = this;
+    const providers = providersOf(this.#modules);
+    const now: Binding[] = [];
+    const later: Binding[] = [];
+    for (const each of planOf(root, providers, session.options)) {
+      (each.override || each.binding.isAsync ? later : now).push(each.binding);
+      if (each.override) this.#overridden.set(identityOf(each.binding), each);
+    }
+    const overridden = [...this.#overridden.values()];
+    session.replaceWith(() =>
+      overridden.flatMap(({ binding, override }) => {
+        const instance = override?.();
+        return instance ? [{ binding, instance }] : [];
       }),
     );
-    const isDeferred = ({ override, binding }: ConfigProvider): boolean =>
-      Boolean(override ?? binding.isAsync);
-    app.#overridden = planned.filter(({ override }) => override);
-    // A preload knew nothing of this app's features and overrides.
-    session.keepOnly(planned.filter((each) => !isDeferred(each)).map(({ binding }) => binding));
-    session.reserve(planned.filter(isDeferred).map(({ binding }) => binding));
-    await app.bind(planned.filter((each) => !isDeferred(each)).map(({ binding }) => binding));
-    setLatest(app.store);
-    return app;
+    // A load from before the app knew nothing of its features and overrides.
+    session.keepOnly(now);
+    session.reserve(later);
+    if (mayHaveRivals(this.#modules, providers))
+      for (const text of rivals().warningsOf(this.#modules, root)) session.warnAtLoad(text);
+    await this.bind(now);
+    setLatest(this.store);
   }
 
   /** Binds those of the classes that are not bound yet. */
   async bind(bindings: readonly Binding[], values?: object): Promise<void> {
-    const session = this.#session;
+    const { session } = this;
     try {
-      await session.queue.run(() =>
-        runStart(session.add(distinctBindings(bindings), values), this.#options),
-      );
+      await session.queue.run(() => runStart(this.#add(bindings, values), session.options));
     } catch (error) {
       if (error instanceof ConfigError && logsStackBesideMessage()) error.stack = '';
       throw error;
@@ -79,98 +75,73 @@ export class AppConfiguration {
   }
 
   /**
-   * A binding's instance. One in a lazily loaded module is bound now, with `others` of its module.
-   * An async one is waited for.
+   * A binding's instance, or `undefined` if its class is inactive. One in a lazily loaded module is
+   * bound now, with `others` of its module. An async one is waited for.
    */
   async provide(binding: Binding, others: readonly Binding[] = []): Promise<object | undefined> {
-    if (!this.#session.find(binding)) {
-      const replaced = this.#overridden.find((each) => isSameBinding(each.binding, binding));
-      if (replaced?.override?.()) return replaced.override();
-      if (binding.isAsync) await this.#whenBound(binding);
-      else await this.bind([binding, ...others]);
+    if (!this.session.find(binding)) {
+      const replacement = this.#overridden.get(identityOf(binding))?.override?.();
+      if (replacement) return replacement;
+      if (!binding.isAsync) await this.bind([binding, ...others]);
+      else if (!this.session.isInactive(binding.config)) await this.#whenBound(binding);
     }
-    return this.#session.find(binding)?.bound.root.value as object | undefined;
+    return this.session.find(binding)?.bound.root.value as object | undefined;
   }
 
   /** What the root module provides for a class: a feature's instance, if one took the class over. */
-  provideRoot(config: ConfigClass): object | Promise<object | undefined> {
-    const own = this.#session.find({ config });
+  provideRoot(config: ConfigClass): object | Promise<object | undefined> | undefined {
+    const own = this.session.find({ config });
     if (own) return own.bound.root.value as object;
+    if (this.session.isInactive(config)) return undefined;
     return this.provide(this.#featureFor(config) ?? { config });
   }
 
   /** The instance of a class or name, whichever module has it. Throws if none does. */
   async lookUp(token: ConfigToken | string): Promise<object | undefined> {
     const feature = this.#featureFor(token);
-    return feature ? this.provide(feature) : this.store.get(token);
-  }
-
-  /** Throws if the class has several instances, as `inject` cannot tell which module it serves. */
-  refuseAmbiguous(config: ConfigToken): void {
-    const providers = this.#providers().filter(({ token }) => token === config);
-    const roots = providers.filter(({ root }) => root).length;
-    const features = distinctBindings(
-      providers.filter(({ root }) => !root).map(({ binding }) => binding),
-    );
-    if (roots < 2 && features.length < 2) return;
-    throw new Error(
-      `ConfigModule.inject cannot tell which ${config.name} is meant, as several modules bind it; ` +
-        'pass { imports: [thatModule] }, or give each a name in forFeature and inject by name',
-    );
+    if (!feature) return this.store.get(token);
+    const instance = await this.provide(feature);
+    if (!instance && this.session.isInactive(feature.config)) throw inactiveError(feature.config);
+    return instance;
   }
 
   onApplicationShutdown(): Promise<void> {
-    return this.#session.close();
+    return this.session.close();
   }
 
-  /** Waits for a `forFeatureAsync` factory. Nest cannot detect a cycle here, so this reports one. */
+  /** A provider that needs an inactive class goes into the same report as the classes' problems. */
+  *#add(bindings: readonly Binding[], values?: object): Steps<void> {
+    let failure: ConfigError | undefined;
+    try {
+      yield* this.session.add(distinctBindings(bindings), values);
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      failure = error;
+    }
+    if (this.session.inactive.length)
+      inactive().withhold(this.#modules, this.session.inactive, failure);
+    if (failure) throw failure;
+  }
+
+  /** Waits for a `forFeatureAsync` factory. */
   #whenBound(binding: Binding): Promise<void> {
     const cycle =
       `${labelOf(binding)} is waiting for its forFeatureAsync factory, which must not inject a ` +
       'request-scoped provider, nor one that needs the class itself';
-    return new Promise((resolve, reject) => {
-      const giveUp = (): void => reject(new Error(cycle));
-      const notice = setTimeout(() => void nestLogger().warn(cycle), SLOW_FACTORY_MS).unref();
-      const wake = (): void => {
-        clearTimeout(notice);
-        process.off('beforeExit', giveUp);
-        resolve();
-      };
-      process.once('beforeExit', giveUp);
-      this.#awaited.set(binding, [...(this.#awaited.get(binding) ?? []), wake]);
-    });
+    const bound = new Promise<void>((wake) =>
+      this.#awaited.set(binding, [...(this.#awaited.get(binding) ?? []), wake]),
+    );
+    return waiting().waitOrExplain(bound, cycle);
   }
 
   #featureFor(token: ConfigToken | string): Binding | undefined {
-    const features = this.#providers().filter(({ root }) => !root);
+    const features = providersOf(this.#modules).filter(({ root }) => !root);
     return features.find(({ binding }) => (binding.name ?? binding.config) === token)?.binding;
-  }
-
-  #instances(): BoundInstance[] {
-    const replaced = this.#overridden.flatMap(({ binding, override }) => {
-      const instance = override?.();
-      return instance ? [{ binding, instance }] : [];
-    });
-    return [...replaced, ...instancesOf(this.#session)];
-  }
-
-  #providers(): ConfigProvider[] {
-    return [...this.#modules.values()].flatMap(({ providers }) => {
-      const list = providers.get(CONFIG_PROVIDERS)?.instance as
-        (() => ConfigProvider[]) | undefined;
-      return (list?.() ?? []).map((provider) => {
-        const wrapper = providers.get(provider.token);
-        if (!wrapper || wrapper.metatype === provider.factory) return provider;
-        return {
-          ...provider,
-          override: () => (wrapper.instance ?? undefined) as object | undefined,
-        };
-      });
-    });
   }
 }
 
 export function required(app: AppConfiguration | undefined, caller: string): AppConfiguration {
-  if (app) return app;
+  // Under a test's useMocker, a provider that is missing arrives as a mock.
+  if (app instanceof AppConfiguration) return app;
   throw new Error(`${caller} needs ConfigModule.register() in the imports of the root module`);
 }

@@ -1,15 +1,26 @@
-import type { DynamicModule } from '@nestjs/common';
+import type { DynamicModule, InjectionToken } from '@nestjs/common';
+import type { Unmasked } from '../binding/instances/unmask.js';
 import { onDemand } from '../on-demand.js';
 import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
+import { ConfigStore, sessionOf } from '../store/config-store.js';
 import type { Binding } from '../store/load/plan.js';
 import { runStart } from '../store/load/run-steps.js';
+import type { ModuleCondition } from '../store/module-condition.js';
 import type { ConfigModuleOptions } from '../store/options.js';
 import { announce } from '../store/registrations.js';
 import type { AsyncOptions } from './async-options.js';
 import type { AsyncFeature } from './feature-module.js';
-import type { AsyncModule, ExtrasOf, Mapper, OptionsOf, ResultOf } from './inject-types.js';
+import type {
+  AsyncModule,
+  ExtrasOf,
+  Fitting,
+  Mapper,
+  OptionsOf,
+  ResultOf,
+} from './inject-types.js';
 import { latestInstance, preload } from './latest.js';
 import { rootModule } from './root-module.js';
+import type { ConditionalImport } from './when-module.js';
 
 const injection = onDemand<typeof import('./inject-module.js')>(() =>
   require('./inject-module.js'),
@@ -17,6 +28,10 @@ const injection = onDemand<typeof import('./inject-module.js')>(() =>
 const featureModules = onDemand<typeof import('./feature-module.js')>(() =>
   require('./feature-module.js'),
 );
+const bridges = onDemand<typeof import('./bridge/bridge-module.js')>(() =>
+  require('./bridge/bridge-module.js'),
+);
+const conditions = onDemand<typeof import('./when-module.js')>(() => require('./when-module.js'));
 const recipes = onDemand<typeof import('./async-options.js')>(() => require('./async-options.js'));
 const discover = onDemand<typeof import('../store/load/discover.js')>(() =>
   require('../store/load/discover.js'),
@@ -36,9 +51,27 @@ export class ConfigModule {
    * ConfigModule.register({ loaders: ['config/app.yaml', '.env', processEnvLoader()] });
    */
   static register(options?: ConfigModuleOptions): DynamicModule;
-  static register(options: ConfigModuleOptions = {}): DynamicModule | Promise<DynamicModule> {
+  /**
+   * Takes over a store from `createConfig` or `loadConfig`, with its options and what it has read.
+   * A later app in the same process loads afresh from those options.
+   */
+  static register(store: ConfigStore): DynamicModule;
+  static register(
+    given: ConfigModuleOptions | ConfigStore = {},
+  ): DynamicModule | Promise<DynamicModule> {
+    if (given instanceof Promise) {
+      throw new TypeError(
+        'ConfigModule.register was given a promise; await it, or use createConfig',
+      );
+    }
+    const store = given instanceof ConfigStore ? given : undefined;
+    const options = store ? sessionOf(store).options : (given as ConfigModuleOptions);
     announce({ call: 'register', options });
-    const module = rootModule(ConfigModule, options, { create: () => options });
+    const module = rootModule(ConfigModule, options, {
+      create: () => options,
+      known: options,
+      store,
+    });
     if (!options.discover) return module;
     const discovered = runStart(discover().discoverClasses(options), options).then(() => module);
     // Nest reports a rejection when it gets to this import; until then it is not unhandled.
@@ -55,18 +88,33 @@ export class ConfigModule {
   }
 
   /**
+   * Imports a module only if a conditional class is active, or a function of the store says so.
+   * A function in place of the module is called only then.
+   *
+   * @example
+   * imports: [ConfigModule.register(config), ConfigModule.when(config, MailConfig, MailModule)]
+   */
+  static when(
+    store: ConfigStore,
+    condition: ModuleCondition,
+    module: ConditionalImport,
+  ): Promise<DynamicModule> {
+    return conditions().whenModule(ConfigModule, store, condition, module);
+  }
+
+  /**
    * Binds classes for the module that imports this. They need no `@Configuration`.
    *
    * @example
    * ConfigModule.forFeature([MailConfig, { config: DatabaseConfig, prefix: 'replica', name: 'replica' }]);
    */
   static forFeature(features: readonly (ConfigClass | Binding)[]): DynamicModule {
-    return featureModules().featureModule(features);
+    return featureModules().featureModule(ConfigModule, features);
   }
 
   /** Binds one class with a factory's values on top. The factory may inject classes and services. */
   static forFeatureAsync<T extends object>(feature: AsyncFeature<T>): DynamicModule {
-    return featureModules().asyncFeatureModule(feature);
+    return featureModules().asyncFeatureModule(ConfigModule, feature);
   }
 
   /**
@@ -93,6 +141,12 @@ export class ConfigModule {
     module: M,
     asyncOptions?: ExtrasOf<M>,
   ): ResultOf<M>;
+  /** The same for a class with `SecretValue` fields, of which the copy has the text. */
+  static inject<T extends object, M extends AsyncModule>(
+    config: ConfigToken<T> & Fitting<Unmasked<T>, M>,
+    module: M,
+    asyncOptions?: ExtrasOf<M>,
+  ): ResultOf<M>;
   static inject(
     config: unknown,
     module: AsyncModule,
@@ -102,6 +156,17 @@ export class ConfigModule {
     const token = config as ConfigToken | string;
     if (typeof third !== 'function') return injection().injectInto(token, module, third, fourth);
     return injection().injectInto(token, module, {}, third as (config: never) => unknown);
+  }
+
+  /**
+   * Provides `token` to every module, with the `get` and `getOrThrow` of `@nestjs/config`'s service,
+   * for code that has not moved to classes yet.
+   *
+   * @example
+   * imports: [ConfigModule.register(), ConfigModule.bridge(ConfigService)]
+   */
+  static bridge(token: InjectionToken): DynamicModule {
+    return bridges().bridgeModule(token);
   }
 
   /**

@@ -1,4 +1,4 @@
-import type { DynamicModule, FactoryProvider, ModuleMetadata } from '@nestjs/common';
+import type { DynamicModule, FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
 import type { ConfigValues } from '../binding/read/values-layer.js';
 import type { ConfigClass } from '../schema/config-class.js';
 import { type Binding, labelOf, toBinding } from '../store/load/plan.js';
@@ -28,23 +28,28 @@ export interface AsyncFeature<T extends object> extends Pick<
   ) => NoInfer<ConfigValues<T> | Promise<ConfigValues<T>>>;
 }
 
-class ConfigFeatureModule {}
-
 const OPTIONAL_APP = { token: APP_CONFIGURATION, optional: true };
 
-export function featureModule(entries: readonly (ConfigClass | Binding)[]): DynamicModule {
+/** @param host the module's class, which is `ConfigModule` so that `exports: [ConfigModule]` works */
+export function featureModule(
+  host: Type,
+  entries: readonly (ConfigClass | Binding)[],
+): DynamicModule {
   const bindings = entries.map(toBinding);
-  return moduleOf(bindings, (binding) => ({
+  return moduleOf(host, bindings, (binding) => ({
     inject: [OPTIONAL_APP],
     useFactory: (app?: AppConfiguration) =>
       required(app, 'ConfigModule.forFeature').provide(binding, bindings),
   }));
 }
 
-export function asyncFeatureModule<T extends object>(feature: AsyncFeature<T>): DynamicModule {
+export function asyncFeatureModule<T extends object>(
+  host: Type,
+  feature: AsyncFeature<T>,
+): DynamicModule {
   const { config, prefix, name, loaders, imports, inject = [], useFactory } = feature;
   const binding = toBinding({ config, prefix, name, loaders, isAsync: true });
-  const module = moduleOf([binding], () => ({
+  const module = moduleOf(host, [binding], () => ({
     inject: [OPTIONAL_APP, ...inject],
     async useFactory(given: AppConfiguration | undefined, ...injected: never[]): Promise<unknown> {
       const app = required(given, 'ConfigModule.forFeatureAsync');
@@ -62,6 +67,7 @@ export function asyncFeatureModule<T extends object>(feature: AsyncFeature<T>): 
 }
 
 function moduleOf(
+  host: Type,
   bindings: readonly Binding[],
   factoryOf: (binding: Binding) => Pick<FactoryProvider, 'inject' | 'useFactory'>,
 ): DynamicModule {
@@ -88,7 +94,7 @@ function moduleOf(
   ];
   // Getters, because finding nested classes runs initializers, and nothing runs at import time.
   return {
-    module: ConfigFeatureModule,
+    module: host,
     get providers() {
       return [...marks, ...own, ...nestedProviders(unnamed)];
     },

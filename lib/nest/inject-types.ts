@@ -10,7 +10,20 @@ type MethodOf<M> = M extends { forRootAsync: infer Method }
     ? Method
     : never;
 
-type AsyncOptionsOf<M> = MethodOf<M> extends (options: infer O) => unknown ? O : never;
+/** Inference sees only the last overload, which in `BullModule` takes a key before the options. */
+type ParameterOf<Method> = Method extends (options: infer O) => unknown
+  ? O
+  : Method extends { (options: infer O): unknown; (key: string, options: never): unknown }
+    ? O
+    : never;
+
+/** `ClientsModule` takes a list of clients, of which `inject` makes one. */
+type OneClient<O> = [Extract<O, { clients: unknown[] }>, Extract<O, unknown[]>] extends
+  [never, unknown] | [unknown, never]
+  ? O
+  : Extract<O, unknown[]>[number] & Omit<Extract<O, { clients: unknown[] }>, 'clients'>;
+
+type AsyncOptionsOf<M> = OneClient<ParameterOf<MethodOf<M>>>;
 
 export type ResultOf<M> = MethodOf<M> extends (options: never) => infer Result ? Result : never;
 
@@ -36,7 +49,7 @@ type Opened<T, Levels extends unknown[] = [1, 2]> = T extends (...args: infer P)
 
 /** What the module's `useFactory` has to return. */
 export type OptionsOf<M> =
-  ((options: AsyncOptionsOf<M>) => ResultOf<M>) extends MethodOf<M>
+  ((options: ParameterOf<MethodOf<M>>) => ResultOf<M>) extends MethodOf<M>
     ? ResultOfFactory<AsyncOptionsOf<M>>
     : Opened<ResultOfFactory<AsyncOptionsOf<M>>>;
 
@@ -52,3 +65,6 @@ export type ExtrasOf<M> = Omit<
 > & {
   readonly call?: never;
 };
+
+/** `never` unless `T` fits the module's options. With nothing in common, it does not. */
+export type Fitting<T, M> = [T] extends [OptionsOf<M>] ? unknown : never;

@@ -1,9 +1,9 @@
 import type { ConfigToken } from '../schema/config-class.js';
-import { ConfigStore } from '../store/config-store.js';
+import { ConfigStore, sessionOf } from '../store/config-store.js';
 import { openSession } from '../store/load-config.js';
 import { runStart } from '../store/load/run-steps.js';
 import type { ConfigModuleOptions } from '../store/options.js';
-import type { Session } from '../store/session.js';
+import { Session } from '../store/session.js';
 import { nestLogger } from './nest-runtime.js';
 
 let latest: Promise<ConfigStore> | undefined;
@@ -16,11 +16,25 @@ export async function preload(options: ConfigModuleOptions): Promise<void> {
   await latest;
 }
 
-/** The session that was preloaded with this options object. Only the first app to ask gets it. */
-export async function takePreload(options: ConfigModuleOptions): Promise<Session | undefined> {
-  const session = preloads.get(options);
+export interface TakenStore {
+  readonly store: ConfigStore;
+  readonly session: Session;
+}
+
+/**
+ * The store for an app that starts: the given one, or the load that was preloaded with this options
+ * object. Only the first app to ask gets either; a later one gets a new store.
+ */
+export async function takeStore(
+  options: ConfigModuleOptions,
+  given?: ConfigStore,
+): Promise<TakenStore> {
+  if (given && sessionOf(given).claim(nestLogger()))
+    return { store: given, session: sessionOf(given) };
+  const preloaded = preloads.get(options);
   preloads.delete(options);
-  return session?.catch(() => undefined);
+  const session = (await preloaded?.catch(() => undefined)) ?? new Session(options, nestLogger());
+  return { store: new ConfigStore(session), session };
 }
 
 export function setLatest(store: ConfigStore): void {

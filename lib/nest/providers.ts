@@ -17,6 +17,8 @@ export interface ConfigProvider {
   readonly factory: unknown;
   /** The registration that a root class belongs to; absent in a feature. */
   readonly root?: string;
+  /** Whether that registration gives its classes to every module. */
+  readonly isGlobal?: boolean;
   /** Set if a test's `overrideProvider` replaced it; gives the replacement once it exists. */
   readonly override?: () => object | undefined;
 }

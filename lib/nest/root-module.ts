@@ -6,12 +6,14 @@ import type {
   Type,
 } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
+import { onDemand } from '../on-demand.js';
 import type { ConfigClass } from '../schema/config-class.js';
-import { registeredClasses } from '../schema/registry.js';
+import { registeredClasses, replacedClasses } from '../schema/registry.js';
 import { ConfigStore } from '../store/config-store.js';
 import { rootClasses } from '../store/load/plan.js';
 import type { ConfigModuleOptions } from '../store/options.js';
 import { AppConfiguration } from './app-configuration.js';
+import { takeStore, type TakenStore } from './latest.js';
 import { nest } from './nest-runtime.js';
 import {
   APP_CONFIGURATION,
@@ -22,6 +24,12 @@ import {
   uniqueToken,
 } from './providers.js';
 
+const standIns = onDemand<typeof import('./stand-ins.js')>(() => require('./stand-ins.js'));
+const starts = onDemand<typeof import('./failed-start.js')>(() => require('./failed-start.js'));
+const population = onDemand<typeof import('./early-population.js')>(() =>
+  require('./early-population.js'),
+);
+
 /** The options that shape the module, which Nest must know before any factory has run. */
 export type ModuleShape = Pick<ConfigModuleOptions, 'isGlobal' | 'providers' | 'autoload'>;
 
@@ -31,6 +39,10 @@ export interface OptionsRecipe {
   readonly providers?: Provider[];
   readonly inject?: FactoryProvider['inject'];
   readonly create: (...injected: never[]) => ConfigModuleOptions | Promise<ConfigModuleOptions>;
+  /** What `create` will give, where that is known before the app starts. */
+  readonly known?: ConfigModuleOptions;
+  /** The store to take over, which has these options. */
+  readonly store?: ConfigStore;
 }
 
 /** Lets `inject` and `forFeature` reach the app when the classes are not global. */
@@ -38,6 +50,25 @@ class ConfigCoreModule {}
 
 export function rootModule(module: Type, shape: ModuleShape, recipe: OptionsRecipe): DynamicModule {
   const appToken = uniqueToken();
+  let early: { taken: Promise<TakenStore>; populated: Promise<DynamicModule> } | undefined;
+
+  function populateEarly(options: ConfigModuleOptions): Promise<DynamicModule> {
+    if (!early) {
+      const taken = takeStore(options, recipe.store);
+      early = { taken, populated: population().populateEarly(taken) };
+    }
+    return early.populated;
+  }
+
+  async function start(modules: ModulesContainer, ...injected: never[]): Promise<AppConfiguration> {
+    const taken = early?.taken ?? takeStore(await recipe.create(...injected), recipe.store);
+    early = undefined;
+    const app = new AppConfiguration(await taken, modules);
+    if (app.session.options.watch) starts().whenStartFails(modules, () => void app.session.close());
+    await app.start(appToken);
+    return app;
+  }
+
   const core = {
     imports: recipe.imports ?? [],
     providers: [
@@ -45,8 +76,7 @@ export function rootModule(module: Type, shape: ModuleShape, recipe: OptionsReci
       {
         provide: appToken,
         inject: [nest().core.ModulesContainer, ...(recipe.inject ?? [])],
-        useFactory: async (modules: ModulesContainer, ...injected: never[]) =>
-          AppConfiguration.start(appToken, await recipe.create(...injected), modules),
+        useFactory: start,
       },
       { provide: APP_CONFIGURATION, useExisting: appToken },
     ],
@@ -65,12 +95,21 @@ export function rootModule(module: Type, shape: ModuleShape, recipe: OptionsReci
   return {
     module,
     global: isGlobal,
-    imports: base.imports,
+    get imports() {
+      const { known } = recipe;
+      return known?.populateEnv ? [...base.imports, populateEarly(known)] : base.imports;
+    },
     get providers() {
       const { own, others } = classProviders(shape, appToken);
       const provided = own.map(({ provide, useFactory }): ConfigProvider => {
         const config = provide as ConfigClass;
-        return { token: config, binding: { config }, factory: useFactory, root: appToken };
+        return {
+          token: config,
+          binding: { config },
+          factory: useFactory,
+          root: appToken,
+          isGlobal,
+        };
       });
       const mark = { provide: CONFIG_PROVIDERS, useValue: (): ConfigProvider[] => provided };
       return [...base.providers, ...own, ...others, mark];
@@ -103,31 +142,8 @@ function classProviders(
   const leftOut = registeredClasses().filter(
     (config) => !provided.has(config) && !featured.has(config),
   );
-  return {
-    own,
-    others: [store, ...nested, ...leftOut.map((config) => reminder(config, appToken))],
-  };
-}
-
-/**
- * Stands in for a class that `autoload: false` left out. Being transient, it runs only if something
- * injects the class, and then fails with a message that says how to bind it.
- */
-function reminder(config: ConfigClass, appToken: string): FactoryProvider {
-  const { common, core } = nest();
-  return {
-    provide: config,
-    scope: common.Scope.TRANSIENT,
-    inject: [appToken, core.INQUIRER],
-    useFactory: (app: AppConfiguration, inquirer?: object) =>
-      app.lookUp(config).catch((error: unknown) => {
-        if (!takesAsOptional(inquirer, config)) throw error;
-      }),
-  };
-}
-
-function takesAsOptional(inquirer: object | undefined, config: ConfigClass): boolean {
-  const metadata = (key: string): unknown[] =>
-    (inquirer && (Reflect.getMetadata(key, inquirer.constructor) as unknown[] | undefined)) ?? [];
-  return metadata('optional:paramtypes').includes(metadata('design:paramtypes').indexOf(config));
+  const replaced = replacedClasses().filter((config) => !provided.has(config));
+  const onRequest =
+    leftOut.length || replaced.length ? standIns().standInsFor(leftOut, replaced, appToken) : [];
+  return { own, others: [store, ...nested, ...onRequest] };
 }

@@ -1,15 +1,20 @@
 // Compiled by types.spec.ts and never run. Each @ts-expect-error fails the test if the line compiles.
-import type { DynamicModule } from '@nestjs/common';
+import { BullModule } from '@nestjs/bullmq';
+import type { DynamicModule, ModuleMetadata } from '@nestjs/common';
+import { ConfigService } from '@nestjs/config';
 import { JwtModule } from '@nestjs/jwt';
+import { ClientsModule, Transport } from '@nestjs/microservices';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { toStandardJsonSchema } from '@valibot/to-json-schema';
 import {
   type ConfigLoader,
   ConfigModule,
   Configuration,
+  createConfig,
   fromSchema,
   loadConfigSync,
   processEnvLoader,
+  type SecretValue,
 } from 'classconf';
 import 'classconf/express';
 import 'classconf/fastify';
@@ -38,8 +43,19 @@ class Postgres extends Db {
 class Jwt {
   secret!: string;
 }
+class WrappedJwt {
+  secret!: SecretValue;
+}
 class Pino {
   pinoHttp = { level: 'info' };
+}
+class Bull {
+  connection = new Db();
+  prefix = 'shop';
+}
+class Tcp {
+  readonly transport = Transport.TCP;
+  options = new Db();
 }
 class WrongJwt {
   secret = 5;
@@ -76,11 +92,34 @@ export const accepted: DynamicModule[] = [
     secret,
     signOptions: { expiresIn: '1h' },
   })),
+  ConfigModule.inject(WrappedJwt, JwtModule),
+  ConfigModule.inject(WrappedJwt, JwtModule, { global: true }),
   ConfigModule.inject(Pino, LoggerModule),
   ConfigModule.inject(Db, LoggerModule, ({ host }) => ({ pinoHttp: { name: host } })),
   ConfigModule.inject('replica', TypeOrmModule, (db: Db) => ({ type: 'postgres', ...db })),
+  ConfigModule.inject(Bull, BullModule),
+  ConfigModule.inject(Db, BullModule, ({ host, port }) => ({ connection: { host, port } })),
+  ConfigModule.inject(Db, BullModule, { extraOptions: { manualRegistration: true } }, (db) => ({
+    connection: db,
+    defaultJobOptions: { backoff: { type: 'exponential', delay: 1 } },
+  })),
+  ConfigModule.inject(Tcp, ClientsModule, { name: 'BILLING' }),
+  ConfigModule.inject(Db, ClientsModule, { name: Symbol(), isGlobal: true }, ({ host, port }) => ({
+    transport: Transport.TCP,
+    options: { host, port },
+  })),
+  ConfigModule.bridge(ConfigService),
+  ConfigModule.bridge('CONFIG'),
 ];
 
+// @ts-expect-error BullMQ needs a connection
+ConfigModule.inject(Db, BullModule, ({ host }) => ({ prefix: host }));
+// @ts-expect-error the same, of a class
+ConfigModule.inject(Db, BullModule);
+// @ts-expect-error a client needs a name
+ConfigModule.inject(Tcp, ClientsModule, { isGlobal: true });
+// @ts-expect-error there is no such transport
+ConfigModule.inject(Db, ClientsModule, { name: 'BILLING' }, () => ({ transport: 'pigeon' }));
 // @ts-expect-error a field has the wrong type
 ConfigModule.inject(WrongJwt, JwtModule);
 // @ts-expect-error the class has nothing in common with the options
@@ -100,6 +139,20 @@ ConfigModule.inject(Jwt, Db);
 
 typeOf(ConfigModule.register()).is<DynamicModule>(true);
 typeOf(ConfigModule.register({ discover: '*.js' })).is<Promise<DynamicModule>>(true);
+const early = createConfig();
+typeOf(ConfigModule.register(early)).is<DynamicModule>(true);
+export const conditional: ModuleMetadata['imports'] = [
+  ConfigModule.when(early, Db, JwtModule),
+  ConfigModule.when(early, (config) => config.get(Db).port > 1, JwtModule.register({})),
+  ConfigModule.when(early, Db, () => JwtModule.register({})),
+  ConfigModule.when(early, Db, async () => (await import('@nestjs/jwt')).JwtModule),
+];
+// @ts-expect-error a file is no module
+ConfigModule.when(early, Db, () => import('@nestjs/jwt'));
+// @ts-expect-error the condition reads a field that does not exist
+ConfigModule.when(early, (config) => config.get(Db).colour, JwtModule);
+// @ts-expect-error the store has not been awaited
+ConfigModule.register(early.load());
 typeOf(ConfigModule.get(Db)).is<Promise<Db | undefined>>(true);
 ConfigModule.register({
   loaders: [
