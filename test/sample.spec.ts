@@ -1,6 +1,7 @@
 import { expect, it } from '@jest/globals';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { eventually } from './support/load.js';
 import { runNode } from './support/process.js';
@@ -69,6 +70,17 @@ it('is migrated by the TypeORM CLI, which production relies on', async () => {
       401, 201,
     ]);
     expect(output()).not.toContain('"level":30');
+  });
+});
+
+it('backs up on the configured schedule once that is switched on, and then needs a file', async () => {
+  const env = { ...newDatabase(), FEATURES__BACKUP: 'on', BACKUP__SCHEDULE: '* * * * * *' };
+  const { code, stderr } = await runNode(['dist/main.js'], { cwd, env });
+  expect([code, stderr]).toEqual([1, expect.stringContaining('BACKUP__FILE')]);
+
+  const file = join(sandbox(), 'notes.json');
+  await serve({ ...env, BACKUP__FILE: file }, async () => {
+    await eventually(() => expect(JSON.parse(readFileSync(file, 'utf8'))).toEqual(MIGRATED.notes));
   });
 });
 
