@@ -1,9 +1,17 @@
+import { isAbsolute, relative, resolve } from 'node:path';
 import { locate } from '../layers/match.js';
 import { SourceError } from '../layers/source-error.js';
 import { inspectPath, readText } from '../loaders/read-file.js';
 import { ManifestError } from './container.js';
 import { parseDocuments } from './yaml/documents.js';
 import type { Item } from './yaml/item.js';
+
+/** A path as reports name it: from the working folder, unless it is absolute and lies elsewhere. */
+export function nameOf(path: string, folder = '.'): string {
+  const whole = resolve(folder, path);
+  const name = relative('.', whole) || '.';
+  return name.startsWith('..') && (isAbsolute(path) || isAbsolute(folder)) ? whole : name;
+}
 
 /** Runs `read`, and puts the file's name before what it finds wrong. */
 export function inFile<T>(file: string, read: () => T): T {

@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { dirname, join } from 'node:path';
 import { inspectPath } from '../loaders/read-file.js';
 import { ManifestError } from './container.js';
-import { documentsIn, inFile } from './files.js';
+import { documentsIn, inFile, nameOf } from './files.js';
 import { parseDocuments } from './yaml/documents.js';
 import type { Item } from './yaml/item.js';
 
@@ -32,7 +32,7 @@ export function readInputs(inputs: readonly Input[]): Documents {
       addFile(STANDARD_INPUT, inFile(STANDARD_INPUT, parse), into);
       continue;
     }
-    const path = relative('.', input) || '.';
+    const path = nameOf(input);
     if (inFile(path, () => inspectPath(path))?.isDirectory()) addFolder(path, into);
     else addFile(path, documentsIn(path), into);
   }

@@ -1,8 +1,8 @@
-import { dirname, join, relative, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { MAX_DEPTH } from '../../layers/limits.js';
 import { looksSecret } from '../../secrets/decide/names.js';
 import { type Container, emptyContainer, ManifestError, type Value } from '../container.js';
-import { documentsIn, textIn } from '../files.js';
+import { documentsIn, nameOf, textIn } from '../files.js';
 import type { Item } from '../yaml/item.js';
 import { addEnvFile } from './env-file.js';
 import { interpolate, type LookUp } from './interpolate.js';
@@ -55,10 +55,9 @@ export class Project {
     return this.locate(this.fill(item, container).text, folder);
   }
 
-  /** A path as reports name it, which is from the working folder. */
   locate(path: string, folder: string): string {
     const expanded = path.replace(/^~(?=\/|$)/, () => this.shell.HOME ?? '~');
-    return relative('.', resolve(folder, expanded)) || '.';
+    return nameOf(expanded, folder);
   }
 
   /** What the files say of one service, secret or config, from the lowest up. */

@@ -50,6 +50,7 @@ export class Sources {
       this.#marked(layersOf(result, loader.name), visit, context.cwd);
     const fail = (error: unknown): object => this.#failed(error, loader.name, visit);
     try {
+      // With a copy of the context, the store also gives no advice on finding a missing `.env`.
       const result = this.files.visits.run(visit, () => loader.load({ ...context, warn }));
       return isThenable(result) ? Promise.resolve(result).then(succeed, fail) : succeed(result);
     } catch (error) {
