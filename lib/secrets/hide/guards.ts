@@ -6,6 +6,8 @@ import { MASK } from './mask.js';
 /** The keys that are secret, and the keys that lead to more. */
 type Masks = Map<string, true | Masks>;
 
+const noMasks = (): Masks => new Map();
+
 /** By prototype: what has been secret in any instance of the class. */
 const classMasks = new WeakMap<object, Masks>();
 
@@ -39,7 +41,7 @@ export function guardClones(section: BoundSection, addPrinters: (object: object)
   if (!section.description.target) return;
   const prototype = Object.getPrototypeOf(section.instance) as object;
   const known = classMasks.get(prototype);
-  const masks = addMasks(section, known ?? new Map());
+  const masks = addMasks(section, known ?? noMasks());
   if (known || !masks.size || !Object.isExtensible(prototype)) return;
   classMasks.set(prototype, masks);
   addPrinters(prototype);
@@ -50,7 +52,7 @@ function addMasks({ fields }: BoundSection, masks: Masks): Masks {
     if (secret && !sections.length) masks.set(field.key, true);
     for (const inner of sections) {
       // An object inside a schema has no class of its own, so the class around it masks it.
-      if (inner.description.target || !addMasks(inner, new Map()).size) continue;
+      if (inner.description.target || !addMasks(inner, noMasks()).size) continue;
       addMasks(inner, [field.key, ...inner.keys].reduce(masksBelow, masks));
     }
   }
@@ -58,16 +60,16 @@ function addMasks({ fields }: BoundSection, masks: Masks): Masks {
 }
 
 function masksBelow(masks: Masks, key: string): Masks {
-  const below = masks.get(key) ?? new Map();
+  const below = masks.get(key) ?? noMasks();
   masks.set(key, below);
-  return below === true ? new Map() : below;
+  return below === true ? noMasks() : below;
 }
 
 /** A copy of an object that no load has bound, with its class's secrets masked. */
 export function maskedClone(clone: object): Instance {
   let masked: object = { ...clone };
   for (let at: unknown = clone; (at = Object.getPrototypeOf(at));)
-    masked = withMasks(masked, classMasks.get(at as object) ?? new Map());
+    masked = withMasks(masked, classMasks.get(at as object) ?? noMasks());
   return masked as Instance;
 }
 

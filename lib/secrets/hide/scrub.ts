@@ -31,7 +31,7 @@ export class Scrubber {
   }
 
   add(secret: string): void {
-    if (this.#secrets.has(secret)) return;
+    if (!secret || this.#secrets.has(secret)) return;
     this.#secrets.add(secret);
     for (const form of formsOf(secret)) this.#search.add(form);
   }

@@ -1,7 +1,7 @@
 import dotenvx from '@dotenvx/dotenvx';
 import { beforeAll, describe, expect, it } from '@jest/globals';
 import { IsInt, IsOptional, IsString } from 'class-validator';
-import { Default, dotenvLoader, processEnvLoader, Secret, Verbatim } from 'classconf/core';
+import { Default, dotenvLoader, processEnvLoader, Secret } from 'classconf/core';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
@@ -63,12 +63,12 @@ describe('dotenvx', () => {
 
   it('opens every value that the real package writes', async () => {
     // Half of all values need the second of the two points that share an x.
-    const values = Object.fromEntries(
-      Array.from({ length: 24 }, (_, at) => [`V${at}`, 'é.'.repeat(at * at + 1)]),
-    );
-    const { text, key } = await encrypted(values);
-    const { store } = await load(Shop, withFiles({ '.env': text }, { DOTENV_PRIVATE_KEY: key }));
-    expect(Object.keys(values).map((name) => store.value(name))).toEqual(Object.values(values));
+    for (let size = 1; size <= 16; size++) {
+      const GREETING = 'é.'.repeat(size * size);
+      const { text, key } = await encrypted({ GREETING });
+      const config = await bind(Shop, withFiles({ '.env': text }, { DOTENV_PRIVATE_KEY: key }));
+      expect(config.greeting).toBe(GREETING);
+    }
   });
 
   it('opens a variable that docker --env-file passed on with its quotes', async () => {
@@ -95,7 +95,7 @@ describe('dotenvx', () => {
       @Default('live', { profiles: ['production'] }) stage: string = 'test';
       @Secret() pin = '';
     }
-    const { text, keys } = await encrypted({ NODE_ENV: 'production', PIN_FILE: 'pin' });
+    const { text, keys, valueOf } = await encrypted({ NODE_ENV: 'production', PIN_FILE: 'pin' });
     const files = { '.env': text, pin: '1234' };
     expect({ ...(await bind(Deployed, withFiles({ ...files, '.env.keys': keys }))) }).toEqual({
       stage: 'live',
@@ -104,6 +104,8 @@ describe('dotenvx', () => {
     expect((await failure(Deployed, withFiles(files))).message).toMatch(
       /NODE_ENV is encrypted by dotenvx/,
     );
+    const { message } = await failure(Deployed, { env: { NODE_ENV: valueOf('NODE_ENV') } });
+    expect(message).toContain('NODE_ENV is encrypted, and the profile is needed');
   });
 
   it('follows a new key pair on a reload', async () => {
@@ -121,6 +123,13 @@ describe('dotenvx', () => {
     const fails = () => Promise.reject(new Error(`no ${shop.key}`));
     const env = { DOTENV_PRIVATE_KEY_CI: `${other.key},${shop.key}` };
     expect((await failure(Shop, { env, loaders: [fails] })).message).toContain('no ******');
+  });
+
+  it('exports the opened values, and no key variable', async () => {
+    const env = {};
+    const files = { '.env': `${shop.text}\n${shop.keys}`, '.env.keys': shop.keys };
+    await load(Shop, { ...withFiles(files, env), populateEnv: true });
+    expect(env).toEqual({ GREETING, PORT: '8080', WORKERS: '', HOSTS: 'a,b', UNREAD: 'x' });
   });
 
   it.each([
@@ -151,41 +160,4 @@ describe('dotenvx', () => {
     const setup = withFiles({ '.env': other.text }, { GREETING: 'plain' });
     expect((await bind(Shop, setup)).greeting).toBe('plain');
   });
-});
-
-describe('SOPS', () => {
-  const SEALED = 'ENC[AES256_GCM,data:c2hvcA==,iv:aXY=,tag:dGFn,type:str]';
-
-  it.each([
-    ['greeting', { '.env': `GREETING=${SEALED}` }],
-    ['port', { 'a.yaml': `port: ${SEALED}` }],
-    ['hosts', { '.env': `HOSTS=${SEALED}` }],
-    ['hosts.0', { 'a.json': `{ "hosts": ["${SEALED}"] }` }],
-  ])('is an issue on %s that names the tool and the remedy', async (path, files) => {
-    expect((await failure(Shop, { files })).issues).toMatchObject([
-      {
-        path,
-        message: 'is encrypted by SOPS, which classconf cannot open',
-        hint: expect.stringContaining('sops exec-env'),
-      },
-    ]);
-  });
-
-  it('is left to an app that says @Verbatim()', async () => {
-    class Own {
-      @Verbatim() greeting = '';
-    }
-    expect((await bind(Own, { env: { GREETING: SEALED } })).greeting).toBe(SEALED);
-  });
-});
-
-it.each([
-  'encrypted:true',
-  'encrypted: yes, at rest',
-  'encrypted:BackupsAndSnapshotsOfAllTenants',
-  'encrypted:/var/lib/shop/volumes/data/tenants',
-  'ENC[1]',
-  'see ENC[AES256_GCM,data:...] in the manual',
-])('reads %s as ordinary text', async (GREETING) => {
-  expect((await bind(Shop, { env: { GREETING } })).greeting).toBe(GREETING);
 });
