@@ -46,6 +46,11 @@ function read(
     : [];
   const bound = new BoundField({ ...field, defaults }, [key], [key], context.findings);
   const reading = new Reading(context, root, bound, {}, readValue);
-  readField(reading, root.child(normalize(key)), root, defaults.length ? undefined : rawDefault);
+  readField(
+    reading,
+    root.child(normalize(key)),
+    undefined,
+    defaults.length ? undefined : rawDefault,
+  );
   return bound;
 }
