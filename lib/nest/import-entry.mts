@@ -1,8 +1,11 @@
-import { ConsoleLogger, Inject, Logger, Scope } from '@nestjs/common';
+import { ConsoleLogger, Inject, Logger, Optional, Scope } from '@nestjs/common';
 import { INQUIRER, ModulesContainer } from '@nestjs/core';
 import { useNest } from './front.js';
 
-useNest({ common: { ConsoleLogger, Inject, Logger, Scope }, core: { INQUIRER, ModulesContainer } });
+useNest({
+  common: { ConsoleLogger, Inject, Logger, Optional, Scope },
+  core: { INQUIRER, ModulesContainer },
+});
 
 export * from '../core.js';
 export { ConfigModule, InjectConfig } from './front.js';

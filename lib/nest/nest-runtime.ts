@@ -3,7 +3,10 @@ import type * as Core from '@nestjs/core';
 
 /** The parts of Nest that the module needs. */
 export interface NestRuntime {
-  readonly common: Pick<typeof Common, 'ConsoleLogger' | 'Inject' | 'Logger' | 'Scope'>;
+  readonly common: Pick<
+    typeof Common,
+    'ConsoleLogger' | 'Inject' | 'Logger' | 'Optional' | 'Scope'
+  >;
   readonly core: Pick<typeof Core, 'INQUIRER' | 'ModulesContainer'>;
 }
 

@@ -1,6 +1,7 @@
 import { expect, it } from '@jest/globals';
 import { Injectable } from '@nestjs/common';
 import { ConfigModule as OldModule, ConfigService, registerAs } from '@nestjs/config';
+import { LazyModuleLoader } from '@nestjs/core';
 import { JwtModule, JwtService } from '@nestjs/jwt';
 import { ConfigModule, Configuration } from 'classconf';
 import { startApp } from '../support/app.js';
@@ -23,10 +24,10 @@ class Reader {
 
 function roots(token: Parameters<typeof ConfigModule.bridge>[0] = ConfigService) {
   const slowly = () => new Promise<object>((resolve) => setTimeout(resolve, 5, {}));
-  const { options, warnings } = isolated([Jwt], {
+  const { options } = isolated([Jwt], {
     loaders: [slowly, () => ({ JWT_SECRET: 'loaded', MAIL_PORT: '25', LEFT: 'as text' })],
   });
-  return { imports: [ConfigModule.register(options), ConfigModule.bridge(token)], warnings };
+  return [ConfigModule.register(options), ConfigModule.bridge(token)];
 }
 
 it.each([
@@ -40,11 +41,11 @@ it.each([
     useFactory: (config: ConfigService) => ({ secret: config.getOrThrow('JWT_SECRET') }),
   });
   const legacy = moduleOf({ imports: [...imports, jwt], providers: [Reader] });
-  const app = await startApp({ imports: [legacy, ...roots().imports] });
+  const app = await startApp({ imports: [legacy, ...roots()] });
   const token = app.get(JwtService).sign({ sub: 1 });
   expect(new JwtService({ secret: 'loaded' }).verify(token).sub).toBe(1);
   expect(app.get(Reader).secret).toBe('loaded');
-  expect(app.get(ConfigService)).toBe(app.get(Reader).config);
+  expect(app.get(ConfigService).get('jwt.secret')).toBe('loaded');
 });
 
 it('keeps what the old module still loads, below the classes', async () => {
@@ -55,7 +56,7 @@ it('keeps what the old module still loads, below the classes', async () => {
     load: [() => ({ jwt: { secret: 'old', issuer: 'shop' } })],
   });
   const legacy = moduleOf({ imports: [OldModule.forFeature(mail)], providers: [Reader] });
-  const app = await startApp({ imports: [old, legacy, ...roots().imports] });
+  const app = await startApp({ imports: [old, legacy, ...roots()] });
   const { config } = app.get(Reader);
   const paths = ['jwt.secret', 'jwt.issuer', 'mail.port', 'mail', 'LEFT'];
   expect(paths.map((path) => config.get(path))).toEqual([
@@ -74,24 +75,49 @@ it("keeps the helpers of an app's own subclass", async () => {
       return this.getOrThrow('jwt.secret');
     }
   }
-  const service = (await startApp({ imports: roots(AppConfig).imports })).get(AppConfig);
+  const service = (await startApp({ imports: roots(AppConfig) })).get(AppConfig);
   expect([service instanceof AppConfig, service.signingKey]).toEqual([true, 'loaded']);
 });
 
 it("gives way to a test's override of the service", async () => {
   const legacy = moduleOf({ imports: [OldModule], providers: [Reader] });
-  const app = await startApp({ imports: [legacy, ...roots().imports] }, (builder) =>
+  const app = await startApp({ imports: [legacy, ...roots()] }, (builder) =>
     builder.overrideProvider(ConfigService).useFactory({ factory: () => ({ get: () => 'mock' }) }),
   );
   expect(app.get(Reader).secret).toBe('mock');
 });
 
-it('warns of a module that lists the service in its own providers', async () => {
-  const { imports, warnings } = roots();
-  await startApp({ imports: [moduleOf({ providers: [ConfigService, Reader] }), ...imports] });
-  expect(warnings).toEqual([
-    expect.stringMatching(/^Feature lists ConfigService in its providers.*remove it there/),
+it('reaches a module that lists the service in its own providers, or is loaded lazily', async () => {
+  const listing = moduleOf({ providers: [ConfigService, Reader] });
+  const app = await startApp({ imports: [listing, ...roots()] });
+  const lazy = moduleOf({ imports: [OldModule], providers: [Reader] });
+  const loaded = await app.get(LazyModuleLoader).load(() => lazy);
+  expect([app.get(Reader).secret, loaded.get(Reader).secret]).toEqual(['loaded', 'loaded']);
+});
+
+it.each([false, true])('changes nothing in an app with no bridge; useMocker: %s', async (mocks) => {
+  await startApp({ imports: roots() });
+  const old = OldModule.forRoot({
+    ignoreEnvFile: true,
+    load: [() => ({ jwt: { secret: 'old' } })],
+  });
+  const app = await startApp({ imports: [old], providers: [Reader] }, (builder) =>
+    mocks ? builder.useMocker(() => ({})) : builder,
+  );
+  app.get(ConfigService).set('jwt', { secret: 'set' });
+  expect([app.get(Reader).secret, app.get(ConfigService).get('jwt.secret')]).toEqual([
+    'old',
+    'set',
   ]);
+});
+
+it("has a slow forRoot's values by the time that a constructor asks", async () => {
+  const slowly = () =>
+    new Promise<object>((resolve) => setTimeout(resolve, 30, { issuer: 'shop' }));
+  const old = OldModule.forRoot({ ignoreEnvFile: true, load: [slowly] });
+  const useFactory = (config: ConfigService) => config.get('issuer');
+  const far = moduleOf({ providers: [{ provide: 'ISSUER', inject: [ConfigService], useFactory }] });
+  expect((await startApp({ imports: [...roots(), old, far] })).get('ISSUER')).toBe('shop');
 });
 
 it('populates the environment before an old factory reads it, in each app', async () => {

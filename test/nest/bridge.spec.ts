@@ -65,8 +65,10 @@ it('answers as the real ConfigService does, however it is called', async () => {
     database.password database.pool database.pool.maxSize database.replicas database.replicas.1
     database.replicas[0] database.replicas[5] database.replicas.length database["host"]
     database.address database.nothing database.host.nothing database.socket.path nothing no.thing
-    DATABASE REDIS redis REDIS_HOST RETRIES retries BLANK lower_case LIST constructor __proto__
-    database.constructor database.__proto__`.split(/\s+/);
+    DATABASE REDIS redis REDIS_HOST RETRIES retries BLANK lower_case LIST`.split(/\s+/);
+  // Older releases of the real one give what an object inherits.
+  for (const path of ['constructor', '__proto__', 'database.constructor', 'database.__proto__'])
+    expect([path, service.get(path)]).toEqual([path, undefined]);
   const infer = { infer: true };
   const rests = [
     [],

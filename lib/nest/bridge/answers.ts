@@ -5,10 +5,8 @@ import type { AppConfiguration } from '../app-configuration.js';
 import { findByPath, type Found, levelsOf } from './by-path.js';
 import { type FieldPlace, fieldSetBy, looksLikeVariable, unboundValue } from './by-variable.js';
 
-/** The service that the bridge took the place of. */
-export interface OldService {
-  get?(path: string | symbol): unknown;
-}
+/** The `get` of a service that the bridge took over. */
+export type OldGet = (path: string | symbol) => unknown;
 
 /** Enough for the names in an app's code, and a bound on names that requests make up. */
 const MOST_REMEMBERED = 2000;
@@ -16,14 +14,17 @@ const MOST_REMEMBERED = 2000;
 /** Finds what `ConfigService.get` is asked for: in the classes, the old service, then the sources. */
 export class Answers {
   readonly #app: AppConfiguration;
-  readonly #old: readonly OldService[];
+  readonly #old = new Set<OldGet>();
   readonly #places = new Map<string, FieldPlace | undefined>();
   readonly #warned = new Set<string>();
   #pass?: LoadPass;
 
-  constructor(app: AppConfiguration, old: readonly OldService[]) {
+  constructor(app: AppConfiguration) {
     this.#app = app;
-    this.#old = old;
+  }
+
+  addOld(get: OldGet): void {
+    this.#old.add(get);
   }
 
   valueOf(path: string | symbol): unknown {
@@ -69,8 +70,8 @@ export class Answers {
 
   /** Its answer counts if it comes from a `registerAs` or a schema that has not moved yet. */
   #fromOldService(path: string | symbol): unknown {
-    for (const service of this.#old) {
-      const value = service.get?.(path);
+    for (const get of this.#old) {
+      const value = get(path);
       if (value !== undefined && value !== process.env[path as string]) return value;
     }
     return undefined;

@@ -8,8 +8,8 @@ function isInferOption(value: unknown): boolean {
   );
 }
 
-/** An object with the reading methods of `@nestjs/config`'s `ConfigService`. */
-export function createService(token: InjectionToken, answers: Answers): object {
+/** The methods of `@nestjs/config`'s `ConfigService`, on these answers. */
+export function methodsOf(answers: Answers): object {
   function get(path: string | symbol, fallback?: unknown, options?: unknown): unknown {
     const value = answers.valueOf(path);
     if (value !== undefined) return value;
@@ -30,9 +30,13 @@ export function createService(token: InjectionToken, answers: Answers): object {
     );
   }
 
+  return { get, getOrThrow, set };
+}
+
+export function createService(token: InjectionToken, answers: Answers): object {
   // With the token's prototype, the helper methods of an app's own subclass keep working.
   const prototype = (typeof token === 'function' ? token.prototype : Object.prototype) as object;
-  const service = Object.assign(Object.create(prototype) as object, { get, getOrThrow, set });
+  const service = Object.assign(Object.create(prototype) as object, methodsOf(answers));
   return Object.defineProperty(service, 'changes$', {
     get(): never {
       throw new Error('The service of ConfigModule.bridge has no changes$; use store.onChange');
