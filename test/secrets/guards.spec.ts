@@ -1,4 +1,4 @@
-import { expect, it } from '@jest/globals';
+import { expect, it, jest } from '@jest/globals';
 import { fromSchema, Nested, Secret } from 'classconf/core';
 import { pino } from 'pino';
 import { z } from 'zod';
@@ -68,4 +68,12 @@ it('masks such a clone of an object inside a schema', async () => {
     login: { user: '[Redacted]', pin: '******' },
   });
   expect(config.login.pin).toBe('hidden');
+});
+
+it("lets Jest replace a secret field's value with a spy", async () => {
+  const login = await bind(Login);
+  const spy = jest.spyOn(login, 'pin', 'get').mockReturnValue('mocked');
+  expect(login.pin).toBe('mocked');
+  spy.mockRestore();
+  expect(login.pin).toBe('hidden');
 });
