@@ -39,6 +39,24 @@ const sections: Sections = {
   typeOf: (target) => ({ kind: 'section', describe: () => describeClass(target()) }),
 };
 
+/** A transform builds its own instances, so their class may need arguments. */
+const builtSections: Sections = {
+  isDecorated,
+  typeOf(target) {
+    let description: ClassDescription | undefined;
+    return { kind: 'section', describe: () => (description ??= describeBuilt(target(), {})) };
+  },
+};
+
+/** Describes a class that may not be buildable without arguments, by an instance if need be. */
+export function describeBuilt(target: ConfigClass, instance: Instance): ClassDescription {
+  try {
+    return describeClass(target);
+  } catch {
+    return describeAnew(target, instance);
+  }
+}
+
 /** The fields, types and names of a class. It is worked out once, at first use. */
 export function describeClass(target: ConfigClass): ClassDescription {
   let description = descriptions.get(target);
@@ -154,7 +172,7 @@ function describeField(
   return {
     key,
     names: transformer.excluded ? [] : namesOf(transformer.exposed?.name ?? key, own.key),
-    type: inferType(evidence, sections),
+    type: inferType(evidence, transformer.transformers.length ? builtSections : sections),
     evidence,
     explicit: Boolean(
       own.unit ?? own.separator ?? transformer.type ?? transformer.chooseType ?? wraps,

@@ -1,4 +1,6 @@
-import { type FieldType, isScalar } from '../../schema/description.js';
+import { normalize } from '../../layers/names.js';
+import { isPlainObject } from '../../layers/plain-tree.js';
+import { type FieldType, isScalar, sectionWithin } from '../../schema/description.js';
 import { UNKNOWN } from '../../schema/infer-type.js';
 import { asLoaded } from '../convert/scalars.js';
 import type { Reading, Slot } from './reading.js';
@@ -17,7 +19,23 @@ export function readAsLoaded(reading: Reading, slot: Slot): unknown {
   reading.asLoaded = true;
   const value = reading.read(reading, looser.type, { ...slot, base: looser.base });
   reading.asLoaded = false;
-  return value;
+  const isFlat = slot.scope.matches.some(({ rest }) => rest);
+  return isFlat && sectionWithin(type) ? withFieldNames(value, type) : value;
+}
+
+/** `SERVERS__0__HOST` gives the key `host`, which is what code that was written for the class expects. */
+function withFieldNames(value: unknown, type: FieldType): unknown {
+  if (Array.isArray(value))
+    return value.map((item) => withFieldNames(item, type.kind === 'list' ? type.item : type));
+  if (!isPlainObject(value) || (type.kind !== 'section' && type.kind !== 'map')) return value;
+  const fields = type.kind === 'section' ? type.describe().fields : [];
+  const byName = new Map(fields.map((field) => [normalize(field.key), field]));
+  const entries = Object.entries(value).map(([key, item]) => {
+    const field = byName.get(normalize(key));
+    const name = field && !Object.hasOwn(value, field.key) ? field.key : key;
+    return [name, withFieldNames(item, type.kind === 'map' ? type.item : (field?.type ?? UNKNOWN))];
+  });
+  return Object.fromEntries(entries);
 }
 
 /** The field's shape with untyped items, so that flat keys are gathered but nothing is converted. */
@@ -31,8 +49,13 @@ function withoutConversion(
   const isOneValue = scope.ends.some(({ rank, node }) => rank === top?.rank && node.value != null);
   if (isOneValue || type.kind === 'unknown' || isScalar(type)) return { type: UNKNOWN };
   const isList = top?.node.isList ?? /^\d/.test(top?.rest || (top?.node.children?.[0]?.key ?? ''));
-  if (type.kind === 'list')
-    return isList ? { type: { ...type, item: UNKNOWN, asSet: false }, base } : { type: UNKNOWN };
+  if (type.kind === 'list') {
+    // An untyped item would pass over the single underscore of `SERVERS_0_HOST`.
+    const hasKeys =
+      type.item.kind === 'section' && scope.matches.every(({ rest }) => /^\d+_/.test(rest));
+    const item: FieldType = hasKeys ? { kind: 'map', item: UNKNOWN } : UNKNOWN;
+    return isList ? { type: { ...type, item, asSet: false }, base } : { type: UNKNOWN };
+  }
   if (top?.node.isList || (isList && type.kind === 'section')) return { type: UNKNOWN };
   const keys = type.kind === 'section' && type.describe().fields.map(({ key }) => [key, undefined]);
   return { type: { kind: 'map', item: UNKNOWN }, base: keys ? Object.fromEntries(keys) : base };

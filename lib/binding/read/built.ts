@@ -4,7 +4,7 @@ import { isPlainObject, plainTree } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
 import { append, type BoundField, type Instance } from '../../record/bound-field.js';
 import type { ConfigClass } from '../../schema/config-class.js';
-import { describeAnew, describeClass, isDecorated, retype } from '../../schema/describe-class.js';
+import { describeAnew, describeBuilt, isDecorated, retype } from '../../schema/describe-class.js';
 import {
   type ClassDescription,
   type FieldDescription,
@@ -32,10 +32,12 @@ export function adopt(
   match: Match,
   keys: readonly string[],
 ): object {
-  // A `RegExp` or a `Buffer` has no fields.
-  if (Object.prototype.toString.call(built) !== '[object Object]') return built;
+  if (isOpaque(built)) return built;
   const instance = (Object.isExtensible(built) ? built : thawedCopy(built)) as Instance;
-  const description = describeBuilt(instance);
+  // By a copy of the description a reload knows not to write into what may be a shared object.
+  const description = isPlainObject(built)
+    ? describeAnew(Object, instance)
+    : { ...describeBuilt(built.constructor as ConfigClass, instance) };
   const fields = description.fields.map((field) =>
     adoptField(holding, keys, instance, field, match, description),
   );
@@ -56,16 +58,10 @@ function thawedCopy(built: object): object {
   return Object.assign(Object.create(Object.getPrototypeOf(built) as object) as object, built);
 }
 
-/** A copy of the description, by which a reload knows not to write into what may be a shared object. */
-function describeBuilt(instance: Instance): ClassDescription {
-  if (isPlainObject(instance)) return describeAnew(Object, instance);
-  const target = (instance as object).constructor as ConfigClass;
-  try {
-    return { ...describeClass(target) };
-  } catch {
-    // Its constructor needs arguments.
-    return describeAnew(target, instance);
-  }
+/** A `RegExp` or a `Decimal` is one value, and has no fields. */
+function isOpaque(built: object): boolean {
+  if (isPlainObject(built) || isDecorated(built.constructor as ConfigClass)) return false;
+  return Reflect.ownKeys(Object.getPrototypeOf(built) as object).length > 1;
 }
 
 function adoptField(

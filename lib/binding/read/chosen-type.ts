@@ -1,3 +1,5 @@
+import { normalize } from '../../layers/names.js';
+import { isPlainObject } from '../../layers/plain-tree.js';
 import { retype } from '../../schema/describe-class.js';
 import type { FieldType } from '../../schema/description.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
@@ -12,7 +14,7 @@ export function chooseType(reading: Reading, siblings: Siblings): FieldType | un
   if (!evidence?.transformer.chooseType) return bound.field.type;
   // `DRIVER=S3` gives the field `'s3'`, and the class has to agree with the field.
   const object = loadedObject(reading, siblings, (value, sibling) => {
-    if (sibling?.type.kind !== 'enum' || typeof value !== 'string') return value;
+    if (sibling?.type.kind !== 'enum' || typeof value !== 'string') return inAnySpelling(value);
     const { values } = sibling.type;
     const word = value.trim().toLowerCase();
     if (values.includes(value)) return value;
@@ -24,4 +26,19 @@ export function chooseType(reading: Reading, siblings: Siblings): FieldType | un
   } catch (error) {
     return bound.fail({ message: 'has a @Type that threw', thrown: describeThrown(error) });
   }
+}
+
+/** No class is known yet that could tell that the `KIND` of `STORAGE__KIND` is `kind`. */
+function inAnySpelling(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(inAnySpelling);
+  if (!isPlainObject(value)) return value;
+  const keys = new Map(Object.keys(value).map((key) => [normalize(key), key]));
+  const spelled = (key: string | symbol): string =>
+    typeof key === 'string' && !(key in value)
+      ? (keys.get(normalize(key)) ?? key)
+      : (key as string);
+  return new Proxy(value, {
+    get: (target, key) => inAnySpelling(target[spelled(key)]),
+    has: (target, key) => spelled(key) in target,
+  });
 }

@@ -1,3 +1,4 @@
+import type { Findings } from '../../layers/findings.js';
 import { flatten, normalize, splitLevels } from '../../layers/names.js';
 import type { Scope } from '../../layers/scope.js';
 import { BoundField, type Instance, looseField } from '../../record/bound-field.js';
@@ -10,6 +11,8 @@ import { UNKNOWN } from '../../schema/infer-type.js';
 import { readAsLoaded } from './as-loaded.js';
 import { fieldScope, type Siblings } from './field-scope.js';
 import { Reading } from './reading.js';
+
+const ANY_KEYS = { kind: 'map', item: UNKNOWN } as const;
 
 const fieldsByName = new WeakMap<ClassDescription, Map<string, FieldDescription>>();
 
@@ -37,7 +40,11 @@ function aside({ context, root, owner, read, bound }: Reading, field: FieldDescr
   const source = Object.create(context.source, {
     warn: { value: () => undefined },
   }) as typeof context.source;
-  return new Reading({ ...context, source }, root, record, owner, read);
+  // A key that is only looked at is not unknown, but a field that cannot take it must still say so.
+  const findings = Object.create(context.findings, {
+    used: { value: context.findings.known },
+  }) as Findings;
+  return new Reading({ ...context, source, findings }, root, record, owner, read);
 }
 
 /** A field's value as loaded, from any of its names. */
@@ -53,8 +60,11 @@ export function loadedValue(
       keys: [],
     });
   };
+  const type = field.evidence?.transformer.chooseType ? ANY_KEYS : field.type;
   // Only its type can gather `DB_HOST` and `DB_PORT` into `db`.
-  return read({ ...field, type: UNKNOWN }) ?? (isScalar(field.type) ? undefined : read(field));
+  return (
+    read({ ...field, type: UNKNOWN }) ?? (isScalar(type) ? undefined : read({ ...field, type }))
+  );
 }
 
 /** The value as loaded of a key that need not be any field's. */

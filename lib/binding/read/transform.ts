@@ -15,8 +15,6 @@ import type { Siblings } from './field-scope.js';
 import type { Reading, Slot } from './reading.js';
 import { loadedObject } from './siblings.js';
 
-export { readAsLoaded };
-
 /** What class-transformer converts to before it runs a transform. */
 const CONVERTED_FIRST = /^(String|Number|Boolean|Date)$/;
 

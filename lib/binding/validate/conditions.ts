@@ -5,7 +5,7 @@ import type { BoundConfig, BoundField, BoundSection, Instance } from '../../reco
 import { Problem } from '../../record/problem.js';
 import { gateOf, isCondition, type Rule } from '../../schema/class-validator.js';
 import { retype } from '../../schema/describe-class.js';
-import { hasSecretField, isScalar } from '../../schema/description.js';
+import { hasSecretField, isScalar, sectionWithin } from '../../schema/description.js';
 import type { BindContext } from '../context.js';
 import { convert } from '../convert/scalars.js';
 import { Reading } from '../read/reading.js';
@@ -55,8 +55,12 @@ function isOffFor({ bound, context }: Reading, { view }: BoundSection, value: un
 
 function settleField(reading: Reading, section: BoundSection, isInsideOff: boolean): void {
   const { bound, context } = reading;
-  if (bound.isHollow) {
-    if (isOffFor(reading, section, undefined)) accept(reading, undefined);
+  if (bound.isHollow && !bound.misfits) {
+    if (isOffFor(reading, section, undefined)) return accept(reading, undefined);
+    // A section passes over plain text in a variable, but `TLS=off` may be what the condition asks for.
+    const { description, scope = Scope.EMPTY } = section;
+    const text = loadedValue(reading, { description, scope }, bound.field);
+    if (typeof text === 'string' && isOffFor(reading, section, text)) accept(reading, text);
     return;
   }
   if (!bound.failed) {
@@ -67,12 +71,13 @@ function settleField(reading: Reading, section: BoundSection, isInsideOff: boole
   if (written === undefined) return;
   if (!isInsideOff && !isOffFor(reading, section, written))
     return retypeByActiveRules(reading, section, written);
-  const match = bound.problems[0].match;
+  const match = bound.problems[0].match ?? bound.source;
   const isExpected = !isInsideOff && !isOffFor(reading, section, undefined);
   accept(reading, written);
-  if (isExpected || !match) return;
+  if (isExpected) return;
+  const subject = match && match.rank >= 0 ? describeMatch(match) : 'The value';
   context.source.warn(
-    `${describeMatch(match)} does not fit ${reading.pathAt([])}, and is kept as written because ` +
+    `${subject} does not fit ${reading.pathAt([])}, and is kept as written because ` +
       '@ValidateIf switches its rules off; correct it before they are switched on',
   );
 }
@@ -81,8 +86,12 @@ function settleField(reading: Reading, section: BoundSection, isInsideOff: boole
 function unconverted(reading: Reading, { description, scope }: BoundSection): unknown {
   const { problems, misfits = [], field, derived } = reading.bound;
   const misshapen = new Set<Problem>(misfits);
+  const isUnnamedVariant = ({ match }: Problem): boolean =>
+    !match && !!sectionWithin(field.type)?.variants;
   const isMisfit = (problem: Problem): boolean =>
-    misshapen.has(problem) || (problem.value !== undefined && problem.thrown === undefined);
+    misshapen.has(problem) ||
+    isUnnamedVariant(problem) ||
+    (problem.value !== undefined && problem.thrown === undefined);
   if (!problems.length || !problems.every(isMisfit) || !field.evidence) return undefined;
   if (isScalar(field.type) && (derived || !scope || !reading.bound.isFromSource))
     return problems[0].value;
