@@ -1,9 +1,6 @@
-import type { Findings } from '../../layers/findings.js';
-import { forEachLeaf, type Layer, spellTrail } from '../../layers/layer.js';
-import { spellingOf, textOf } from '../../layers/match.js';
+import { spellingOf } from '../../layers/match.js';
 import type { BoundField } from '../../record/bound-field.js';
-import { textsOf } from './leaf-texts.js';
-import { looksSecret, mayBeSecretByName, namesSecrets, SHORTEST_SUSPECT } from './names.js';
+import { looksSecret, mayBeSecretByName, namesSecrets } from './names.js';
 
 /** Whether the field, or the source of this value of it, is known to be secret. */
 export function isSecret(bound: BoundField, match = bound.source): boolean {
@@ -25,26 +22,4 @@ export function isMaskedInReports(
     match ? spellingOf(match) : '',
   ];
   return bound.path.some(namesSecrets) || names.some(looksSecret);
-}
-
-/** All the text that must not appear in a message that other code wrote. */
-export function knownSecrets(
-  fields: readonly BoundField[],
-  layers: Iterable<Layer>,
-  findings: Findings,
-): string[] {
-  const texts = fields.flatMap((bound) => {
-    if (bound.secret) return textsOf(bound);
-    return isMaskedInReports(bound)
-      ? textsOf(bound).filter((t) => t.length >= SHORTEST_SUSPECT)
-      : [];
-  });
-  for (const { root } of layers) {
-    forEachLeaf(root, (node, trail) => {
-      const isSecret = findings.isSecret(node);
-      if (node.value == null || !(isSecret || looksSecret(spellTrail(trail)))) return;
-      if (isSecret || textOf(node).length >= SHORTEST_SUSPECT) texts.push(textOf(node));
-    });
-  }
-  return texts;
 }
