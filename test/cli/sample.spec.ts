@@ -7,7 +7,7 @@ import { classconf, SAMPLE } from './run-cli.js';
 
 it('has a valid configuration and current generated files; else run its generate script', () => {
   const { scripts } = JSON.parse(readFileSync(join(SAMPLE, 'package.json'), 'utf8'));
-  expect(scripts.check).toMatch(/--check \.env\.example .*--check SETTINGS\.md/);
+  expect(scripts.check).toMatch(/--check \.env\.example .*--check SETTINGS\.md .*--check settings\.json/);
   const env = { PATH: process.env.PATH };
   expect(execSync(scripts.check, { cwd: SAMPLE, env, encoding: 'utf8' })).toBe(
     'Valid configuration: no problems in 4 classes\n',
