@@ -2,7 +2,6 @@ import { onDemand } from '../on-demand.js';
 import type { ExplainRow } from '../report/explain.js';
 import type { ConfigToken } from '../schema/config-class.js';
 import type { ConfigReader } from '../schema/config-reader.js';
-import type { BoundInstance } from './instances.js';
 import type { ReloadResult } from './reload/reloader.js';
 import type { Session } from './session.js';
 
@@ -23,20 +22,14 @@ export function sessionOf(store: ConfigStore): Session {
   );
 }
 
-/** @internal */
-export function instancesOf(_session: Session): BoundInstance[] {
-  return [];
-}
-
 /** The configuration of one app. Inject it, or get it from `createConfig` or `loadConfig`. */
 export class ConfigStore implements ConfigReader {
   readonly #session: Session;
 
   /** @internal */
-  constructor(session: Session, replacements?: () => BoundInstance[]) {
+  constructor(session: Session) {
     if (!session) throw new TypeError('Inject the ConfigStore, or get one from loadConfig()');
     sessions.set(this, (this.#session = session));
-    if (replacements) session.replaceWith(replacements);
   }
 
   /**

@@ -21,10 +21,15 @@ export class ImportedClasses {
     this.#listed = new Set(rootClasses({ providers: options.providers, autoload: false }));
   }
 
+  /** Whether the class is bound in its own right: it has `@Configuration`, or the options list it. */
+  has(config: ConfigToken | string): boolean {
+    return isRegistered(config as ConfigClass) || this.#listed.has(config as ConfigClass);
+  }
+
   /** The class itself, unless it is only a section of another one. */
   classFor(token: ConfigToken): ConfigClass {
     const config = tokenOf(token as ConfigClass);
-    if (isRegistered(config) || this.#listed.has(config)) return config;
+    if (this.has(config)) return config;
     const count = registrationCount();
     if (this.#owners?.count !== count) {
       this.#owners = { count, of: uniqueNestedClasses(rootClasses(this.options)) };
@@ -41,7 +46,7 @@ export class ImportedClasses {
       this.#indexed = registrationCount();
     }
     const classes = new Set(this.#paths.near(path).map(({ binding }) => binding.config));
-    return [...classes].filter((config) => isRegistered(config) || this.#listed.has(config));
+    return [...classes].filter((config) => this.has(config));
   }
 }
 

@@ -1,7 +1,7 @@
 // The reads of a store that may need more than a bound instance. A lazy store binds classes for them.
 import { onDemand } from '../../on-demand.js';
 import type { ConfigClass, ConfigToken } from '../../schema/config-class.js';
-import { conditionOf, isRegistered } from '../../schema/registry.js';
+import { conditionOf } from '../../schema/registry.js';
 import { type BoundInstance, inactiveError, InstanceIndex, notBoundError } from '../instances.js';
 import { runStart } from '../load/run-steps.js';
 import { announce, isObserved } from '../registrations.js';
@@ -19,12 +19,13 @@ const values = onDemand<typeof import('../values/find-value.js')>(() =>
 
 export function readInstance(session: Session, token: ConfigToken | string): object | undefined {
   const { classes, isLazy } = session.loads;
-  const isOwnClass = isRegistered(token as ConfigClass);
+  const imported = importedClasses(session.options);
+  const isOwnClass = imported.has(token);
   const nested = isLazy && isOwnClass ? undefined : classes.find(token);
   if (nested) return nested.instance;
   if (typeof token !== 'function') throw notBoundError(token, classes.instances);
 
-  const config = importedClasses(session.options).classFor(token);
+  const config = imported.classFor(token);
   const read = (): object | undefined => {
     const isNamed =
       !isOwnClass && classes.instances.some(({ binding }) => binding.config === config);

@@ -1,7 +1,8 @@
-import { type BoundField, type Instance } from '../../record/bound-field.js';
+import type { BoundField, Instance } from '../../record/bound-field.js';
 import type { ConfigClass } from '../../schema/config-class.js';
 import { describeClass } from '../../schema/describe-class.js';
 import type { ClassDescription, FieldDescription } from '../../schema/description.js';
+import { SecretValue } from '../../secrets/secret-value.js';
 
 const ADDRESS = 'http://localhost/';
 
@@ -38,10 +39,19 @@ function fill(
       const isSingle = read?.sections.length === 1 && !read.sections[0].keys.length;
       if (isBad || isSingle)
         instance[key] = fill(type.describe(), isSingle ? read : undefined, open);
-    } else if (isBad) instance[key] = field.initial ?? emptyValue(field);
+    } else if (isBad) instance[key] = emptyOrDefault(field);
+    const value = instance[key];
+    if (field.wrapsSecret && typeof value === 'string') instance[key] = new SecretValue(value);
   }
   open.delete(description);
   return instance;
+}
+
+/** A default of another type is text that binding would have converted, such as `'5s'`. */
+function emptyOrDefault(field: FieldDescription): unknown {
+  const empty = emptyValue(field);
+  const declared = field.defaults.find(({ profiles }) => !profiles)?.value;
+  return field.initial ?? (typeof declared === typeof empty ? declared : empty);
 }
 
 function emptyValue({ key, type, rules }: FieldDescription): unknown {

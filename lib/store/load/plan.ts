@@ -67,14 +67,6 @@ export function rootBindings(
   return configs.map((config) => taken.get(config) ?? { config });
 }
 
-export function rootBinding(
-  config: ConfigClass,
-  options: ConfigModuleOptions,
-  features: readonly Binding[],
-): Binding {
-  return rootBindings([config], options, features)[0];
-}
-
 /** All that an app with these options and features binds. */
 export function planBindings(
   options: ConfigModuleOptions,

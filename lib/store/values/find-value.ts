@@ -5,7 +5,7 @@ import { readAsLoaded } from '../../binding/read/as-loaded.js';
 import { readValue } from '../../binding/read/value.js';
 import { scopeOf } from '../../layers/lookup.js';
 import { flatten, normalize, splitLevels } from '../../layers/names.js';
-import { entriesOf } from '../../layers/plain-tree.js';
+import { entriesOf, isPlainObject } from '../../layers/plain-tree.js';
 import type { Scope } from '../../layers/scope.js';
 import { keyOfVariable } from '../../loaders/variables.js';
 import { BoundField, type Instance, looseField } from '../../record/bound-field.js';
@@ -113,6 +113,7 @@ function propertyOf(instance: Instance, name: string): Value | undefined {
 }
 
 function itemOf(container: unknown, name: string): Value | undefined {
+  if (isPlainObject(container) && Object.hasOwn(container, name)) return { value: container[name] };
   const items = new Map(entriesOf(container));
   const key = closestKey([...items.keys()], name);
   return key === undefined ? undefined : { value: items.get(key) };

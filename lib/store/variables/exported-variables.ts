@@ -29,23 +29,30 @@ const SINGLE_UNDERSCORES = { prefix: '', separator: '_' };
 
 /** What `populateEnv` and `classconf run` hand to code that reads the environment. */
 export class ExportedVariables {
-  readonly #all = new Map<string, Exported>();
-  /** The names that a field has given. Of two fields with one name, the first keeps it. */
-  readonly #ofFields = new Set<string>();
+  /** What the latest pass gave. */
   #added = new Map<string, Exported>();
-  #hasRoot = false;
+  /** The names that a field of the latest pass gave. Of two fields with one name, the first keeps it. */
+  #ofFields = new Set<string>();
+  /** The names of earlier passes, and whether a field gave each. */
+  #earlier?: Map<string, boolean>;
 
-  /** Takes in one more pass over the same reading of the sources. Gives what is new or changed. */
+  /** The variables of one pass, but for those that a pass which was kept has settled. */
   add({ rootLayers, entries, bindContext }: Loaded): ReadonlyMap<string, Exported> {
     this.#added = new Map();
-    if (!this.#hasRoot) this.#addDotenv(rootLayers, bindContext);
-    this.#hasRoot = true;
+    this.#ofFields = new Set();
+    if (!this.#earlier) this.#addDotenv(rootLayers, bindContext);
     const isNamed = ({ binding }: Entry): number => Number(binding.name !== undefined);
     for (const { bound } of entries.toSorted((a, b) => isNamed(a) - isNamed(b))) {
       this.#addDotenv(bound.layers.slice(rootLayers.length), bindContext);
       for (const field of fieldsBelow(bound.root)) this.#addField(field, bindContext);
     }
     return this.#added;
+  }
+
+  /** Notes that the latest pass was good. Later ones bind more classes from the same sources. */
+  keep(): void {
+    this.#earlier ??= new Map();
+    for (const name of this.#added.keys()) this.#earlier.set(name, this.#ofFields.has(name));
   }
 
   #addDotenv(layers: readonly Layer[], context: BindContext): void {
@@ -63,7 +70,7 @@ export class ExportedVariables {
       }
     }
     for (const [name, { node, layer }] of winners) {
-      if (this.#all.has(name) || isKeyVariable(name)) continue;
+      if (this.#added.has(name) || this.#earlier?.has(name) || isKeyVariable(name)) continue;
       try {
         this.#set(name, dotenvText(node, context), real.has(name), context);
       } catch (error) {
@@ -90,7 +97,7 @@ export class ExportedVariables {
       .flatMap(({ node }) => node.label ?? []);
     const text = bound.verbatim ? verbatimText(bound, context) : fieldText(bound, context.decrypt);
     for (const name of [own, ...outranked]) {
-      if (this.#ofFields.has(name) || isKeyVariable(name)) continue;
+      if (this.#ofFields.has(name) || this.#earlier?.get(name) || isKeyVariable(name)) continue;
       this.#ofFields.add(name);
       const hasReadReal = places.some(
         ({ layer, node }) => layer.traits.kind === 'environment' && node.label === name,
@@ -106,7 +113,6 @@ export class ExportedVariables {
       );
       return;
     }
-    this.#all.set(name, { text, hasReadReal });
     this.#added.set(name, { text, hasReadReal });
   }
 }

@@ -19,6 +19,7 @@ export class Population {
     const variables = isWhole ? new ExportedVariables() : this.#variables;
     const added = variables.add(pass);
     return () => {
+      variables.keep();
       this.#variables = variables;
       this.#write(added, isWhole);
     };
