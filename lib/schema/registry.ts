@@ -32,6 +32,7 @@ const byName = new Map<string, Set<ConfigClass>>();
 const replaced = new Set<ConfigClass>();
 const profileClasses = new Map<ConfigClass, readonly string[]>();
 const variants = new Map<ConfigClass, ConfigClass[]>();
+let hasConditions = false;
 
 /**
  * Makes a class a validated provider whose fields are read from the sources.
@@ -51,6 +52,7 @@ export function Configuration(
         `The when option of ${target.name} must be a function, such as (config) => config.get(FeaturesConfig).mail`,
       );
     }
+    hasConditions ||= options.when !== undefined;
     if (!configurations.has(target)) inOrder.push(target);
     configurations.set(target, { ...options, prefix });
     dropEarlierVersion(target);
@@ -127,7 +129,7 @@ export function settingsOf(target: ConfigToken): { prefix: string[] } & Configur
 
 /** The `when` of a conditional class, which a subclass inherits. */
 export function conditionOf(target: ConfigToken): ClassCondition | undefined {
-  return settingsOf(target).when;
+  return hasConditions ? settingsOf(target).when : undefined;
 }
 
 /** The class whose token a `@Profile` class serves; any other class serves its own. */

@@ -1,3 +1,4 @@
+import { isThenable } from '../binding/steps.js';
 import type { ConfigToken } from '../schema/config-class.js';
 import { conditionOf, isRegistered } from '../schema/registry.js';
 import { isTrue } from './conditions/verdict.js';
@@ -21,10 +22,12 @@ export async function conditionHolds(
   const session = sessionOf(store);
   const test = toTest(condition);
   if (wantsEveryModule()) return true;
-  const question = { label: 'ConfigModule.when', ask: () => test(store) ?? false };
+  const ask = (): boolean | Promise<boolean> => {
+    const result = test(store);
+    return isThenable(result) ? Promise.resolve(result).then(isTrue) : isTrue(result);
+  };
   try {
-    const answer = await loadLater(session, () => [], question);
-    return answer === undefined || isTrue(answer);
+    return (await loadLater(session, () => [], { label: 'ConfigModule.when', ask })) !== false;
   } catch (error) {
     passOver(error);
     return true;

@@ -31,19 +31,30 @@ const cwd = compiled({
   'extra.env': 'OTHER=1',
 });
 
-it.each([{ APP_PORT: 'x' }, { REMOTE: '1' }])('lets check see every class after reads that fail: %j', async (env) => {
-  const { code, stdout, stderr } = await classconf('check app.js --json', { cwd, env });
-  expect([code, stderr.split('\n')[0]]).toEqual([1, 'localhost 80 0 0 0 80 0']);
-  expect(JSON.parse(stdout).issues.map(({ path }) => path)).toEqual(expect.arrayContaining(['app.key', 'late.size']));
-});
+it.each([{ APP_PORT: 'x' }, { REMOTE: '1' }])(
+  'lets check see every class after reads that fail: %j',
+  async (env) => {
+    const { code, stdout, stderr } = await classconf('check app.js --json', { cwd, env });
+    expect([code, stderr.split('\n')[0]]).toEqual([1, 'localhost 80 0 0 0 80 0']);
+    expect(JSON.parse(stdout).issues.map(({ path }) => path)).toEqual(
+      expect.arrayContaining(['app.key', 'late.size']),
+    );
+  },
+);
 
 it('lets a generator run with no valid environment', async () => {
   const { code, stdout } = await classconf('env-example app.js', { cwd });
   expect([code, stdout]).toEqual([0, expect.stringContaining('LATE__SIZE')]);
 });
 
-it.each(['', '--env-file extra.env'])('does not take what an import wrote for real variables %s', async (flags) => {
-  const { stdout } = await classconf(`explain populated.js --json ${flags}`, { cwd, env: { CONFIG_ENCRYPTION_KEY: KEY } });
-  expect(stdout).toContain('secret.env:1');
-  expect(stdout).not.toMatch(/hunter2|the environment/);
-});
+it.each(['', '--env-file extra.env'])(
+  'does not take what an import wrote for real variables %s',
+  async (flags) => {
+    const { stdout } = await classconf(`explain populated.js --json ${flags}`, {
+      cwd,
+      env: { CONFIG_ENCRYPTION_KEY: KEY },
+    });
+    expect(stdout).toContain('secret.env:1');
+    expect(stdout).not.toMatch(/hunter2|the environment/);
+  },
+);

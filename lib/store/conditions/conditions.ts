@@ -1,12 +1,9 @@
 import type { Steps } from '../../binding/steps.js';
 import type { Findings } from '../../layers/findings.js';
-import { type BoundSection, fieldsBelow } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import type { ConfigClass, ConfigToken } from '../../schema/config-class.js';
 import type { ClassCondition } from '../../schema/config-reader.js';
 import { conditionOf } from '../../schema/registry.js';
-import { settleSecrets } from '../../secrets/decide/fields.js';
-import { maskSection } from '../../secrets/hide/instances.js';
 import { describeThrown, type Scrub } from '../../secrets/hide/mask.js';
 import { BoundClasses, type Entry, type PlannedEntry } from '../bound-classes.js';
 import { importedClasses } from '../early/imported-classes.js';
@@ -16,6 +13,7 @@ import type { Binding } from '../load/plan.js';
 import { reserveKeys } from '../load/reserve-keys.js';
 import type { ReadSources } from '../values/find-value.js';
 import { ConditionReader, type Knowledge } from './condition-reader.js';
+import { shareSecrets } from './share-secrets.js';
 import { isTrue } from './verdict.js';
 
 /** The pass whose conditions are evaluated. */
@@ -78,7 +76,7 @@ export class Conditions {
     }
     reserveKeys(findings, rootScope, [], [...this.inactive, ...this.undecided]);
     yield* this.#pass.bind(active.filter(({ binding }) => !this.#known.fresh.entryOf(binding)));
-    this.#shareSecrets();
+    shareSecrets(this.#pass.entries, this.#pass.bindContext);
   }
 
   issues(scrub: Scrub): ConfigIssue[] {
@@ -168,13 +166,5 @@ export class Conditions {
       message: `its condition failed: ${scrub(describeThrown(error))}`,
     }));
     return UNKNOWN;
-  }
-
-  /** The classes were bound in several rounds, and a later one may make a key of an earlier one secret. */
-  #shareSecrets(): void {
-    const sections: BoundSection[] = [];
-    const fields = this.#pass.entries.flatMap(({ bound }) => fieldsBelow(bound.root, [], sections));
-    settleSecrets(fields, this.#pass.bindContext);
-    sections.forEach(maskSection);
   }
 }

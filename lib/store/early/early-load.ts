@@ -66,9 +66,10 @@ export async function loadLater(
   classes: () => readonly ConfigClass[],
   question?: Question,
 ): Promise<unknown> {
-  function* steps(): Steps<unknown> {
+  // Boxed, so that the queue does not wait for an answer that is a promise.
+  function* steps(): Steps<{ answer: unknown }> {
     try {
-      return yield* session.addEarly(classes().map(plain), question);
+      return { answer: yield* session.addEarly(classes().map(plain), question) };
     } catch (error) {
       if (!question || !(error instanceof ConfigError) || !session.loads.lastGood) throw error;
       yield* session.addEarly(unboundClasses(session).map(plain), question);
@@ -76,7 +77,7 @@ export async function loadLater(
     }
   }
   try {
-    const answer = await session.queue.run(() => runStart(steps(), session.options));
+    const { answer } = await session.queue.run(() => runStart(steps(), session.options));
     failedLoads.delete(session);
     session.startWatching();
     return answer;

@@ -150,7 +150,7 @@ export class Loads {
 /** Moves a pass's warnings to its issues. */
 function promote(warnings: Set<string>, pass: LoadPass): void {
   for (const warning of warnings) {
-    pass.issues.push({ config: 'Warnings (failOnWarnings is on)', message: pass.scrub(warning) });
+    pass.issues.push({ origin: 'warning', message: pass.scrub(warning) });
   }
   warnings.clear();
 }

@@ -15,7 +15,8 @@ const namesByBinding = new WeakMap<Binding, FieldNames>();
 export function fieldNamesOf(binding: Binding): FieldNames {
   let names = namesByBinding.get(binding);
   if (!names) {
-    namesByBinding.set(binding, (names = new Map()));
+    names = new Map<string, readonly string[]>();
+    namesByBinding.set(binding, names);
     const start = flatten(prefixOf(binding).join(''));
     for (const target of [binding.config, ...variantsOf(binding.config)]) {
       try {
