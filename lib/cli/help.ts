@@ -5,6 +5,7 @@ function examples(...lines: string[]): string {
 export const OVERVIEW = `${examples(
   'classconf check dist/app.module.js --env-file production.env',
   'classconf explain database.port dist/app.module.js',
+  'classconf run dist/app.module.js -- prisma migrate deploy',
   "classconf env-example 'src/**/*.config.ts' --import tsx > .env.example",
   'classconf docs dist/app.module.js --check SETTINGS.md',
 )}

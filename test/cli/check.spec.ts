@@ -108,7 +108,7 @@ describe('check', () => {
     expect(await checkJson('preload.mjs')).toMatchObject({
       code: 1,
       paths: ['db.host'],
-      stderr: '',
+      stderr: expect.stringMatching(/^classconf: Values are missing, .*\n$/),
     });
   });
 });

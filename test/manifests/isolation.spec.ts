@@ -29,6 +29,7 @@ describe("the container's variables", () => {
     });
     expect(result).toMatchObject({
       code: 1,
+      warnings: [],
       issues: [{ path: 'db.host', message: 'is not set' }],
       deployment: { profiles: ['development'], files: [], skippedFiles: ['.env', '.env.local'] },
     });

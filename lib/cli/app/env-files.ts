@@ -5,6 +5,7 @@ import type { Loader, SourceContext } from '../../loaders/loader.js';
 import { defaultLoaders } from '../../loaders/run-loader.js';
 import type { VariableOptions } from '../../loaders/variables.js';
 import type { ConfigLoader, ConfigModuleOptions } from '../../store/options.js';
+import { realVariables } from '../../store/variables/written.js';
 import { readNamedFile } from '../terminal/read-input.js';
 import { environmentLoadersIn } from './environment-loader.js';
 
@@ -33,7 +34,7 @@ export function applyEnvFiles(
   for (const [name, value] of added) process.env[name] = value;
 
   return (options) => {
-    const env = options.env ?? process.env;
+    const env = realVariables(options.env ?? process.env);
     const own = Object.fromEntries(
       Object.entries(env).filter(([name, value]) => added.get(name) !== value),
     );

@@ -49,12 +49,14 @@ export async function importApp(job: Job, begin: (activity: string) => void): Pr
     onError: undefined,
   };
   const calls: Registration[] = [];
-  observeRegistrations((call) => {
+  const observe = (call: Registration): void => {
     calls.push(call);
     if (!('options' in call)) return;
     // `preload` and `discover` get to work at once, with the app's own object.
     for (const [name, value] of Object.entries(overrides)) Reflect.set(call.options, name, value);
-  });
+  };
+  // What the generators write must not depend on which conditions hold on this machine.
+  observeRegistrations(observe, !['check', 'explain', 'run'].includes(job.command));
 
   const { modules, failedLoad } = await importModules(job, calls, begin);
   const { candidates, guessed } = chooseOptions(calls, modules);

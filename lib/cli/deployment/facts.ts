@@ -1,4 +1,5 @@
 import { relative } from 'node:path';
+import { isStraySecret } from '../../binding/diagnose/unused-keys.js';
 import type { TreeNode } from '../../layers/layer.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import { isKeyVariable } from '../../secrets/encryption/encryption.js';
@@ -63,9 +64,7 @@ function unreadVariablesOf({
   return [...deployment.variables]
     .filter(([name, { implicit }]) => !implicit && !read.has(name) && !isKeyVariable(name))
     .map(([name, { origin, text, unknown }]) => {
-      // The last line of an unquoted PEM key reads as a variable whose value is the padding.
-      const isStray =
-        !unknown && /^=?$/.test(text) && /^(?=.*[a-z])(?=.*[A-Z])[A-Za-z\d]+$/.test(name);
+      const isStray = !unknown && isStraySecret({ key: name, value: text });
       return { variable: isStray ? MASK : name, origin };
     });
 }
