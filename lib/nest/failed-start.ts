@@ -13,12 +13,16 @@ export function whenStartFails(modules: ModulesContainer, failed: () => void): v
   for (const { providers, injectables, controllers } of modules.values()) {
     for (const wrapper of [providers, injectables, controllers].flatMap((of) => [...of.values()])) {
       if (wrapper.isTransient) continue;
-      void signalOf(wrapper).then(async (signal) => {
-        if (await signal.asPromise()) failed();
-        else if (wrapper.isDependencyTreeStatic()) guardHooks(wrapper.instance, failed);
-      });
+      // A provider may be a proxy that throws at any look, which must not become the app's failure.
+      follow(wrapper, failed).catch(() => undefined);
     }
   }
+}
+
+async function follow(wrapper: Wrapper, failed: () => void): Promise<void> {
+  const error = await (await signalOf(wrapper)).asPromise();
+  if (error) failed();
+  else if (wrapper.isDependencyTreeStatic()) guardHooks(wrapper.instance, failed);
 }
 
 type Signal = NonNullable<Wrapper['settlementSignal']>;
