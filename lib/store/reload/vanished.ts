@@ -42,6 +42,9 @@ export function digestOf(layer: Layer): string {
 
 function faultOf(old: Layer, next: Layer | undefined, byWatcher: boolean): ConfigIssue | undefined {
   const { kind } = old.traits;
+  // Any other content in between starts the wait anew.
+  if (suspects.has(old) && suspects.get(old)?.digest !== (next && digestOf(next)))
+    suspects.delete(old);
   const isGuarded = kind === 'file' || kind === 'stored' || (kind === 'code' && byWatcher);
   if (!isGuarded || !old.root.children?.length) return undefined;
   if (!next?.root.children?.length) {
@@ -69,10 +72,8 @@ function findCut(old: Layer, next: Layer): ConfigIssue | undefined {
   // JSON that was cut anywhere does not parse.
   const mayBeCut = next.traits.fileId === old.traits.fileId && !/\.jsonc?$/i.test(old.name);
   if (!mayBeCut || !isCutShort(keysOf(old.root), keysOf(next.root))) return undefined;
-  const digest = digestOf(next);
-  const seen = suspects.get(old);
-  const since = seen?.digest === digest ? seen.since : performance.now();
-  suspects.set(old, { digest, since });
+  const since = suspects.get(old)?.since ?? performance.now();
+  suspects.set(old, { digest: digestOf(next), since });
   const left = since + CUT_SHORT_WAIT_MS - performance.now();
   if (left <= 0) return undefined;
   const issue = {
