@@ -1,0 +1,16 @@
+import { Module } from '@nestjs/common';
+import { ConfigModule } from '@nestjs/config';
+import databaseConfig from './config/database.config';
+import { MailModule } from './mail/mail.module';
+import { ShopController } from './shop.controller';
+import { TokensModule } from './tokens.module';
+
+@Module({
+  imports: [
+    ConfigModule.forRoot({ isGlobal: true, expandVariables: true, load: [databaseConfig] }),
+    MailModule,
+    TokensModule,
+  ],
+  controllers: [ShopController],
+})
+export class AppModule {}
