@@ -4,13 +4,24 @@
 import bundlers from './cases/bundlers.mjs';
 import core from './cases/core.mjs';
 import entryPoints from './cases/entry-points.mjs';
+import hotReload from './cases/hot-reload.mjs';
+import migration from './cases/migration.mjs';
 import mikroOrm from './cases/mikro-orm.mjs';
 import nest from './cases/nest.mjs';
 import testRunners from './cases/test-runners.mjs';
 
 const WORKERS = 2;
 
-const cases = { ...nest, ...testRunners, ...bundlers, ...core, ...entryPoints, ...mikroOrm };
+const cases = {
+  ...nest,
+  ...testRunners,
+  ...bundlers,
+  ...core,
+  ...entryPoints,
+  ...mikroOrm,
+  ...hotReload,
+  ...migration,
+};
 const names = Object.keys(cases);
 const words = process.argv.slice(2);
 

@@ -2,7 +2,14 @@
 import { App } from '../support/app.mjs';
 import { swc, tsc, tsNode, tsx } from '../support/compilers.mjs';
 import { assertApp, assertDiscovered, assertRefusesBadValues } from '../support/expectations.mjs';
-import { gitInstall, nest10, nest11, nest12, pnpmInstall } from '../support/projects.mjs';
+import {
+  cloneInstall,
+  gitInstall,
+  nest10,
+  nest11,
+  nest12,
+  pnpmInstall,
+} from '../support/projects.mjs';
 import { node20, node22, node24, thisNode } from '../support/runtimes.mjs';
 import { NEST_10_OPTIONS } from '../support/tsconfig.mjs';
 
@@ -26,6 +33,7 @@ function started(project, type, compiler, runtimes = [thisNode]) {
 const EVERY_NODE = [node20, node22, node24];
 
 export default {
+  'packed-clone': started(cloneInstall, 'commonjs', tsc()),
   'git-url': started(gitInstall, 'module', tsc()),
   pnpm: started(pnpmInstall, 'commonjs', tsc()),
 

@@ -1,10 +1,9 @@
-import { cpSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import assert from 'node:assert/strict';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execute, succeed } from './execute.mjs';
 import { scratchFolder, writeJson } from './scratch.mjs';
-
-const FIXTURE = fileURLToPath(new URL('../app', import.meta.url));
 
 // All that an app or a tool sees of the machine. Caches land in the scratch folder.
 const ENV = {
@@ -20,11 +19,13 @@ const ENV = {
 
 /** A folder in which the app's files lie and commands run. */
 export class App {
-  /** One case's own copy of the fixture, below a project whose node_modules it uses. */
-  static async in(project, type) {
+  /** One case's own copy of a fixture, below a project whose node_modules it uses. */
+  static async in(project, type, fixture = 'app') {
     const installed = await project();
     const app = new App(mkdtempSync(join(installed, 'app-')), type, installed);
-    cpSync(FIXTURE, app.folder, { recursive: true });
+    cpSync(fileURLToPath(new URL(`../${fixture}`, import.meta.url)), app.folder, {
+      recursive: true,
+    });
     app.writeJson('package.json', { ...app.readJson('../package.json'), type });
     if (type === 'commonjs') dropImportSuffixes(app.folder);
     return app;
@@ -62,12 +63,28 @@ export class App {
     writeFileSync(join(this.folder, name), text);
   }
 
+  /** Edits a file, and fails if the text to replace is not in it. */
+  replace(name, old, text) {
+    const before = this.read(name);
+    const after = before.replace(old, () => text);
+    assert.notEqual(after, before, `${name} lacks ${old}`);
+    this.write(name, after);
+  }
+
+  has(name) {
+    return existsSync(join(this.folder, name));
+  }
+
+  read(name) {
+    return readFileSync(join(this.folder, name), 'utf8');
+  }
+
   writeJson(name, value) {
     writeJson(this.folder, name, value);
   }
 
   readJson(name) {
-    return JSON.parse(readFileSync(join(this.folder, name), 'utf8'));
+    return JSON.parse(this.read(name));
   }
 
   #options(env) {

@@ -1,5 +1,5 @@
 // The ways to get the package into a folder.
-import { cpSync, existsSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { checkout, manifest } from '../../../scripts/package/manifest.mjs';
@@ -60,9 +60,20 @@ export async function fromGit(folder, dependencies) {
   await install(folder, { ...dependencies, [manifest.name]: url }, NPM_INSTALL);
 }
 
+/** The README's commands: pack a fresh clone, and add the tarball to an app that has Nest. */
+export async function fromClone(folder, dependencies) {
+  const clone = await commitWorkingTree();
+  await succeed(['npm', 'ci'], { cwd: clone, env });
+  await succeed(['npm', 'pack'], { cwd: clone, env });
+  await installTools(folder, dependencies);
+  const packed = join(clone, `${manifest.name}-${manifest.version}.tgz`);
+  const command = ['npm', 'install', packed, 'class-validator', 'class-transformer'];
+  await succeed(command, { cwd: folder, env });
+}
+
 /** A new repository, so that uncommitted changes are tested too. */
 async function commitWorkingTree() {
-  const repository = scratchFolder('repository');
+  const repository = mkdtempSync(join(scratchFolder('repositories'), 'clone-'));
   const git = (cwd, ...args) => succeed(['git', ...args], { cwd, env });
   const { stdout } = await git(checkout, 'ls-files', '-z', '-co', '--exclude-standard');
   for (const file of stdout.split('\0').filter(Boolean)) {

@@ -1,5 +1,5 @@
 // The installs that the cases share. Versions are exact, and docs/compatibility.md names them.
-import { fromGit, withNpm, withPnpm } from './installers.mjs';
+import { fromClone, fromGit, withNpm, withPnpm } from './installers.mjs';
 import { scratchFolder } from './scratch.mjs';
 
 const PEERS = {
@@ -65,6 +65,7 @@ export const nest11 = project('nest11', withNpm, {
   ...NEST_11,
   ...BUILDERS,
   ...MIKRO_ORM,
+  '@nestjs/config': '4.0.4',
   '@types/jest': '30.0.0',
   fastify: '5.12.10',
   jest: '30.5.2',
@@ -82,4 +83,9 @@ export const nest12 = project('nest12', withNpm, {
 
 export const withoutNest = project('without-nest', withNpm, { ...PEERS, ...TYPESCRIPT_6 });
 export const pnpmInstall = project('pnpm', withPnpm, NEST_11);
+export const cloneInstall = project('clone', fromClone, {
+  ...nest('11.2.14'),
+  ...TYPESCRIPT_5,
+  'reflect-metadata': PEERS['reflect-metadata'],
+});
 export const gitInstall = project('git', fromGit, NEST_12);
