@@ -5,14 +5,14 @@ import { isTrue } from './conditions/verdict.js';
 import { type ConfigStore, sessionOf } from './config-store.js';
 import { loadLater } from './early/early-load.js';
 import { passOver } from './early/reads.js';
-import { wantsEveryModule } from './registrations.js';
+import { announce, wantsEveryModule } from './registrations.js';
 
 /** A conditional class, or a function of the store. */
 export type ModuleCondition = ConfigToken | ((config: ConfigStore) => unknown);
 
 /**
  * Whether to import a module. It waits for asynchronous sources, and binds only the classes that the
- * condition reads. Under the command line a condition that cannot be told holds, so that the module's
+ * condition reads. Under the command line a condition that fails counts as true, so that the module's
  * classes are seen.
  */
 export async function conditionHolds(
@@ -27,7 +27,10 @@ export async function conditionHolds(
     return isThenable(result) ? Promise.resolve(result).then(isTrue) : isTrue(result);
   };
   try {
-    return (await loadLater(session, () => [], { label: 'ConfigModule.when', ask })) !== false;
+    const answer = await loadLater(session, () => [], { label: 'ConfigModule.when', ask });
+    // It read a value that only the platform knows, which happens only in a check of manifests.
+    if (answer === undefined) announce({ call: 'undecidedModule' });
+    return answer === true;
   } catch (error) {
     passOver(error);
     return true;

@@ -12,6 +12,8 @@ export type Registration =
   | { readonly call: 'forFeature'; readonly bindings: readonly Binding[] }
   /** An import-time read that would have stopped a real start with this error. */
   | { readonly call: 'failedRead'; readonly error: Error }
+  /** A conditional module was left out, as its condition read a value that only the platform knows. */
+  | { readonly call: 'undecidedModule' }
   /** `ConfigModule.when`, which may import more classes before it settles. */
   | { readonly call: 'when'; readonly settled: Promise<unknown> };
 
