@@ -1,5 +1,6 @@
 import type { NamedLoader } from '../../../loaders/run-loader.js';
-import type { BoundConfig } from '../../../record/bound-field.js';
+import { type BoundConfig, fieldsBelow } from '../../../record/bound-field.js';
+import { standIn } from '../../../store/early/stand-in.js';
 import type { LoaderContext } from '../../../store/options.js';
 import { type Rehearsal, rehearsal } from '../../../store/rehearsal.js';
 import type { Deployment } from '../deployment.js';
@@ -34,6 +35,7 @@ export class DeploymentRehearsal implements Rehearsal {
   readonly configs: BoundConfig[] = [];
   /** The unknown fields of the classes that the app read as it was imported. */
   unknownOnImport: string[] = [];
+  #isImporting = true;
   #context?: LoaderContext;
 
   constructor(readonly deployment: Deployment) {
@@ -51,6 +53,7 @@ export class DeploymentRehearsal implements Rehearsal {
 
   /** Forgets what the app loaded as it was imported, since the command loads it all again. */
   startOver(): void {
+    this.#isImporting = false;
     const paths = this.openQuestions.unknownMembers.map(({ bound }) => bound.path.join('.'));
     this.unknownOnImport = [...new Set(paths)];
     this.openQuestions = new Review(this.deployment, this.sources, this.standIns);
@@ -65,5 +68,14 @@ export class DeploymentRehearsal implements Rehearsal {
   review(configs: readonly BoundConfig[]): void {
     for (const config of configs) this.configs.push(config);
     this.openQuestions.add(configs, () => this.profiles);
+    if (this.#isImporting) configs.forEach(fillUnknownFields);
   }
+}
+
+/** Import-time code needs some value of the right type to go on with. */
+function fillUnknownFields({ root }: BoundConfig): void {
+  const fields = fieldsBelow(root);
+  const target = root.sections.at(0)?.description.target;
+  const isValid = fields.every(({ problems }) => !problems.length);
+  if (target && isValid && fields.some(({ failed }) => failed)) standIn(target, root);
 }

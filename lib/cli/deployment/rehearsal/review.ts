@@ -102,9 +102,11 @@ export class Review {
     )
       return false;
     const setters = this.#settersOf(member);
-    if (setters.length)
-      this.#leaveOpen(member, `is not set, unless ${setters.join(' or ')} sets it`);
-    return setters.length > 0;
+    if (!setters.length) return false;
+    this.#leaveOpen(member, `is not set, unless ${setters.join(' or ')} sets it`);
+    // A condition that reads it then counts as undecided.
+    bound.failed = true;
+    return true;
   }
 
   #settersOf(member: Member): string[] {
