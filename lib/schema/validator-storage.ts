@@ -37,6 +37,7 @@ export const MARK = 'classconf';
 const TYPE_WITHOUT_CODE = /^(classconf|(nested|whitelist|promise)Validation)$/;
 
 let checked: Storage | undefined;
+let hasAsked = false;
 let waitingMarks: Rule[] | undefined;
 
 function unreadable(): never {
@@ -60,6 +61,9 @@ function storage(): Storage | undefined {
 
 /** A release that no longer sets the global must not pass for an app with no rules. */
 function askLoadedPackage(): Storage | undefined {
+  // Searching all modules for each class would slow the start of an app that has only schemas.
+  if (hasAsked) return undefined;
+  hasAsked = true;
   const modules = loadedModules() ?? {};
   const entry = Object.keys(modules).find((file) => /class-validator.cjs.index\.js$/.test(file));
   if (!entry) return undefined;

@@ -5,7 +5,7 @@ import { Problem } from '../../record/problem.js';
 import { type FieldType, isScalar, type ListType } from '../../schema/description.js';
 import { isEncrypted } from '../../secrets/encryption/encryption.js';
 import { asLoaded, convert, guess } from '../convert/scalars.js';
-import { SHORT_LIST } from '../room.js';
+import { isTooManyProblems, SHORT_LIST, UNLISTED_PROBLEMS } from '../room.js';
 import type { Items } from './list-items.js';
 import { isBlank, type Reading } from './reading.js';
 import { mayGuess, warnOfGuess } from './untyped.js';
@@ -29,12 +29,17 @@ const MAY_BE_MORE = /^\s*([[{]|-----)/;
  */
 export function readLongList(reading: Reading, type: ListType, list: LongList): unknown[] {
   const { items, length, patchesAt, keys, readItem } = list;
-  const { findings } = reading.context;
-  if (!keys.length) reading.bound.findItemSource = items.at;
+  const { bound, context } = reading;
+  const { findings } = context;
+  if (!keys.length) bound.findItemSource = items.at;
   const values = new Array<unknown>(length);
   let isGuessed = false;
   for (let index = 0; index < length; index++) {
     checkHeap();
+    if (isTooManyProblems(bound.problems.length + (bound.misfits?.length ?? 0))) {
+      bound.fail({ message: UNLISTED_PROBLEMS, match: bound.source, keys });
+      return values.slice(0, index);
+    }
     const match = index < SHORT_LIST || patchesAt.has(index) ? undefined : items.at(index);
     const isPlain =
       match &&
