@@ -47,18 +47,25 @@ function aside({ context, root, owner, read, bound }: Reading, field: FieldDescr
   return new Reading({ ...context, source, findings }, root, record, owner, read);
 }
 
-/** A field's value as loaded, from any of its names. */
+/**
+ * A field's value as loaded, from any of its names.
+ *
+ * @param record is told which places gave the value, by which it is known to be secret
+ */
 export function loadedValue(
   reading: Reading,
   siblings: Siblings,
   field: FieldDescription,
+  record?: BoundField,
 ): unknown {
   const read = (as: FieldDescription): unknown => {
     const other = aside(reading, as);
-    return readAsLoaded(other, {
+    const value = readAsLoaded(other, {
       scope: fieldScope(other, siblings, field.secret === true),
       keys: [],
     });
+    if (record) record.used = record.used.concat(other.bound.used);
+    return value;
   };
   const type = field.evidence?.transformer.chooseType ? ANY_KEYS : field.type;
   // Only its type can gather `DB_HOST` and `DB_PORT` into `db`.

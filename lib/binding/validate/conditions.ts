@@ -59,7 +59,7 @@ function settleField(reading: Reading, section: BoundSection, isInsideOff: boole
     if (isOffFor(reading, section, undefined)) return accept(reading, undefined);
     // A section passes over plain text in a variable, but `TLS=off` may be what the condition asks for.
     const { description, scope = Scope.EMPTY } = section;
-    const text = loadedValue(reading, { description, scope }, bound.field);
+    const text = loadedValue(reading, { description, scope }, bound.field, bound);
     if (typeof text === 'string' && isOffFor(reading, section, text)) accept(reading, text);
     return;
   }
@@ -97,7 +97,7 @@ function unconverted(reading: Reading, { description, scope }: BoundSection): un
     return problems[0].value;
   return derived
     ? undefined
-    : loadedValue(reading, { description, scope: scope ?? Scope.EMPTY }, field);
+    : loadedValue(reading, { description, scope: scope ?? Scope.EMPTY }, field, reading.bound);
 }
 
 /** A rule outside the chosen groups, or whose own `validateIf` is false, must not decide the type. */

@@ -4,6 +4,7 @@ import {
   ConditionHelpers as If,
   Configuration,
   Duration,
+  encrypt,
   IsRequiredIf,
   Nested,
   Secret,
@@ -137,5 +138,18 @@ describe('a rule that is switched off', () => {
     expect(
       inspect(await bind(Gated, { files: { 'a.yaml': 'tls: [{ pin: hidden }]' } })),
     ).not.toContain('hidden');
+  });
+
+  it('masks what it decrypted in a value that it keeps as loaded', async () => {
+    class Open {
+      cert = '';
+    }
+    class App {
+      @ValidateIf(() => false) @Nested(() => Open) tls: Open;
+    }
+    const encryptionKey = 'k'.repeat(32);
+    const files = { 'a.yaml': `tls:\n  - cert: ${encrypt('hidden', encryptionKey)}` };
+    const config = await bind(App, { files, encryptionKey });
+    expect([config.tls, inspect(config)]).toEqual([[{ cert: 'hidden' }], "App { tls: '******' }"]);
   });
 });
