@@ -147,6 +147,19 @@ export const DIFFERENCES: Record<string, Difference> = {
   'A condition that compares with text': (field) =>
     field.gate === 'flagAsText' && { gate: 'never', ...warned(field, 'with text') },
 
+  'A section that does not fit, and is switched off': (field, plan) => {
+    if (!hasClass(field) || !isRead(field, plan) || !isOff(field, plan, field.input))
+      return undefined;
+    const hasJunk = field.each && field.input?.includes('junk');
+    return (
+      (hasJunk || hasUnknownKind(field)) && {
+        section: 'untold',
+        validatesNested: false,
+        ...warned(field, 'kept as written'),
+      }
+    );
+  },
+
   'Keys that are no field': (field) => {
     if (!/^(type|chosen)$/.test(field.section) || !field.input) return undefined;
     if (Object.keys(field.input).join() === 'kind') return { input: undefined };
@@ -164,19 +177,6 @@ export const DIFFERENCES: Record<string, Difference> = {
       return undefined;
     if (!isRead(field, plan)) return { refused: true };
     return input === undefined && { input: {} };
-  },
-
-  'A section that does not fit, and is switched off': (field, plan) => {
-    if (!hasClass(field) || !isRead(field, plan) || !isOff(field, plan, field.input))
-      return undefined;
-    const hasJunk = field.each && field.input?.includes('junk');
-    return (
-      (hasJunk || hasUnknownKind(field)) && {
-        section: 'untold',
-        validatesNested: false,
-        ...warned(field, 'kept as written'),
-      }
-    );
   },
 
   'Sections without `@ValidateNested`': (field) =>
