@@ -7,11 +7,20 @@ import { classconf, SAMPLE } from './run-cli.js';
 
 it('has a valid configuration and current generated files; else run its generate script', () => {
   const { scripts } = JSON.parse(readFileSync(join(SAMPLE, 'package.json'), 'utf8'));
-  expect(scripts.check).toMatch(/--check \.env\.example .*--check SETTINGS\.md .*--check settings\.json/);
+  expect(scripts.check).toMatch(
+    /--check \.env\.example .*--check SETTINGS\.md .*--check settings\.json/,
+  );
   const env = { PATH: process.env.PATH };
   expect(execSync(scripts.check, { cwd: SAMPLE, env, encoding: 'utf8' })).toBe(
     'Valid configuration: no problems in 4 classes\n',
   );
+});
+
+it('gives the report that the README shows for its broken manifest', async () => {
+  const readme = readFileSync(join(SAMPLE, '../README.md'), 'utf8');
+  const [, line, report] = /^```console\n\$ npx classconf (.*)\n([^]*?)^```/m.exec(readme);
+  const { code, stdout } = await classconf(line, { cwd: SAMPLE });
+  expect([code, stdout.slice(0, report.length)]).toEqual([1, report]);
 });
 
 it('is valid with its .env.example alone, once that is filled in', async () => {

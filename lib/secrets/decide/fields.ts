@@ -4,7 +4,7 @@ import type { Match } from '../../layers/match.js';
 import { entriesOf } from '../../layers/plain-tree.js';
 import { onDemand } from '../../on-demand.js';
 import type { BoundField } from '../../record/bound-field.js';
-import { type FieldType, isScalar } from '../../schema/description.js';
+import type { FieldType } from '../../schema/description.js';
 import type { IsSensitive } from './sensitive.js';
 
 const spreading = onDemand<typeof import('./spread.js')>(() => require('./spread.js'));
@@ -34,8 +34,8 @@ function hasSecretPart(
   path: readonly string[],
   isSensitive: IsSensitive,
 ): boolean {
-  // Such a list has no names inside it, and may have millions of items.
-  if (type?.kind === 'list' && isScalar(type.item)) return false;
+  // A list of scalars has no names inside it, and may have millions of items.
+  if (Array.isArray(value) && !value.some((item) => typeof item === 'object')) return false;
   const entries = path.length < MAX_DEPTH ? entriesOf(value) : undefined;
   if (!entries) return false;
   const declared = type?.kind === 'section' ? type.describe().fields : [];
