@@ -88,6 +88,21 @@ describe('a value that only the platform knows', () => {
     ]);
   });
 
+  it('leaves a gate, a validator and a getter that read it unverified, and no other rule', async () => {
+    const linked = app(`import { ValidateBy, ValidateIf } from 'class-validator';
+      const aboveMin = { validate: (value, { object }) => value > object.min };
+      @Configuration() export class PoolConfig {
+        @IsInt() min = 1;
+        @ValidateBy({ name: 'aboveMin', validator: aboveMin }) max = 5;
+        @ValidateIf((pool) => pool.min > 1) @Max(9) spare = 1;
+        @Max(9) idle = 1;
+        @IsString() get label() { return this.min.toFixed(); }
+      }`);
+    const variables = env({ MIN: outside, MAX: '7', SPARE: '10', IDLE: '10' });
+    const { issues, unverified } = await linked.check(...manifest(pod({ env: variables })));
+    expect([paths(issues), paths(unverified)]).toEqual([['idle'], ['max', 'spare', 'label']]);
+  });
+
   it('does not excuse a misspelt name', async () => {
     const { issues } = await check(
       ...manifest(pod({ env: env({ MAIL__RETRIES: '1', DB__HOTS: outside }) })),

@@ -28,6 +28,8 @@ export interface App {
   readonly failedLoad?: FailedLoad;
   /** What import-time reads would have thrown in a real start. */
   readonly failedReads: readonly Error[];
+  /** A `ConfigModule.when` left its module out, as its condition reads an unknown value. */
+  readonly hasUndecidedModule: boolean;
   /** Fills as the sources are read. */
   readonly warnings: ReadonlySet<string>;
   /** Is there if the app was imported as a deployment would start it. */
@@ -76,7 +78,16 @@ export async function importApp(job: Job, begin: (activity: string) => void): Pr
   if (calls.every((call) => !('options' in call) || candidates.includes(call.options)))
     warnings.clear();
   const failedReads = failedReadsIn(calls);
-  return { roots, guessed, mayMissClasses, failedLoad, failedReads, warnings, rehearsal };
+  return {
+    roots,
+    guessed,
+    mayMissClasses,
+    failedLoad,
+    failedReads,
+    hasUndecidedModule: calls.some(({ call }) => call === 'undecidedModule'),
+    warnings,
+    rehearsal,
+  };
 }
 
 async function discover(options: ConfigModuleOptions): Promise<void> {

@@ -107,9 +107,18 @@ function issuesOfImport({ failedLoad, failedReads }: App, mayBeActive: boolean):
   });
 }
 
-/** The cause may be a value that only the platform knows, and then no issue would be left. */
-function unseenIn({ failedLoad, rehearsal }: App): ConfigIssue[] {
-  if (!failedLoad || !rehearsal) return [];
-  const message = 'stopped at the configuration as it was imported, so later classes were not seen';
-  return [{ origin: failedLoad.file, message }];
+/** The classes that the import of a deployment did not get to. */
+function unseenIn({ failedLoad, hasUndecidedModule, rehearsal }: App): ConfigIssue[] {
+  const unseen: ConfigIssue[] = [];
+  // The cause may be a value that only the platform knows, and then no issue would be left.
+  if (failedLoad && rehearsal) {
+    const message =
+      'stopped at the configuration as it was imported, so later classes were not seen';
+    unseen.push({ origin: failedLoad.file, message });
+  }
+  if (hasUndecidedModule) {
+    const message = 'reads a value that is not known here, so its module was not imported';
+    unseen.push({ origin: 'ConfigModule.when', message });
+  }
+  return unseen;
 }

@@ -101,7 +101,7 @@ function notesOn(rehearsal: DeploymentRehearsal): string[] {
   if (rehearsal.unknownOnImport.length) {
     notes.push(
       `import-time code got no real value for ${rehearsal.unknownOnImport.join(', ')}; ` +
-        'if that decides which modules are imported, other classes may be bound in the deployment',
+        'what it does with the real one is not checked',
     );
   }
   if (environment.lent.size) {

@@ -69,9 +69,11 @@ export function dependenceOf(
     for (const { holds } of field.requirements)
       tests.push(() => holds(owner, { profiles, variable }));
   }
-  for (const rule of field.rules) {
+  for (const rule of bound.failed && !problems.length ? [] : field.rules) {
     const gate = gateOf(rule);
-    if (gate && (problems.length || isMissing(value))) tests.push(() => gate(owner, value));
+    // A value that passed its rules is valid whether or not they apply.
+    if (gate && (problems.length || !isOpen(() => gate(owner, value))))
+      tests.push(() => gate(owner, value));
     if (gate || !rule.constraintCls || !problems.length || bound.failed) continue;
     for (const { instance } of constraintsOf(rule)) {
       tests.push(() => instance.validate(value, argumentsFor(rule, owner, value)));
@@ -82,4 +84,12 @@ export function dependenceOf(
     if (unknown) return unknown;
   }
   return undefined;
+}
+
+function isOpen(gate: () => unknown): boolean {
+  try {
+    return Boolean(gate());
+  } catch {
+    return false;
+  }
 }

@@ -49,7 +49,8 @@ export class Review {
       for (const member of rest) {
         const unknown = dependenceOf(member, wires, profiles(), isUnknown);
         if (!unknown) continue;
-        const claim = member.bound.isFromSource ? 'is valid or not' : 'is required or not';
+        const { isFromSource, field } = member.bound;
+        const claim = isFromSource || field.isGetter ? 'is valid or not' : 'is required or not';
         this.#leaveOpen(member, `${claim} depending on ${unknown}, which only the platform knows`);
       }
     });
@@ -95,12 +96,7 @@ export class Review {
     const isUnset = (): boolean => !fieldsBelow(bound).some(({ isFromSource }) => isFromSource);
     if (!bound.problems.length || !bound.field.names.length || isBlankedOut || !isUnset())
       return false;
-    if (
-      !bound.problems.every(
-        ({ missing, thrown, match }) => missing || (!thrown && (match?.rank ?? -1) < 0),
-      )
-    )
-      return false;
+    if (!bound.problems.every(isForWantOfValue)) return false;
     const setters = this.#settersOf(member);
     if (!setters.length) return false;
     this.#leaveOpen(member, `is not set, unless ${setters.join(' or ')} sets it`);
@@ -130,6 +126,11 @@ export class Review {
   #sourceOf(match: Match | undefined): string | undefined {
     return match && (this.standIns.sourceIn(match.node.value) ?? this.#sourceOf(match.parent));
   }
+}
+
+/** The field is not set, or its default does not pass. */
+function isForWantOfValue({ missing, thrown, match }: Problem): boolean {
+  return missing ?? (!thrown && (match?.rank ?? -1) < 0);
 }
 
 function isUnopened({ match, value }: Problem): boolean {
