@@ -1,7 +1,9 @@
 import type { BindOptions } from '../binding/context.js';
-import type { Outline } from './outline.js';
+import type { ConfigClass } from '../schema/config-class.js';
+import type { Outline } from './rows.js';
 
 export interface CatalogEntry {
+  readonly config: ConfigClass;
   readonly label: string;
   readonly prefix: readonly string[];
   /** Sentences about the class as a whole. */

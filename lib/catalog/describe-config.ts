@@ -19,11 +19,7 @@ export function describeConfig(
   classes: readonly (ConfigClass | ConfigUse)[],
   options: DescribeOptions = {},
 ): Setting[] {
-  return classes
-    .flatMap((use) =>
-      outlines().rowsOf(
-        outlines().outlineOf(typeof use === 'function' ? { config: use } : use, options),
-      ),
-    )
-    .map(({ setting }) => setting);
+  return classes.flatMap((use) =>
+    outlines().settingsIn(typeof use === 'function' ? { config: use } : use, options),
+  );
 }

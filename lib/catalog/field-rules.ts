@@ -1,5 +1,6 @@
-import { gateOf, type Rule } from '../schema/class-validator.js';
+import { gateOf } from '../schema/class-validator.js';
 import type { FieldDescription, FieldType } from '../schema/description.js';
+import type { Rule } from '../schema/validator-storage.js';
 
 /** Bounds on a value, under their names in JSON Schema. */
 type Limits = Record<string, unknown>;
@@ -48,11 +49,13 @@ export function needsValue({ optional, jsonSchema, rules }: FieldDescription): b
 
 /** The field as each item of its list or map sees it. */
 export function itemOf(field: FieldDescription): FieldDescription | undefined {
-  const { type, rules, jsonSchema } = field;
+  const { type, rules, jsonSchema, declaredSchema } = field;
   if (type.kind !== 'list' && type.kind !== 'map') return undefined;
   return {
     ...field,
     type: type.item,
+    declaredSchema: (declaredSchema?.items ?? declaredSchema?.additionalProperties) as
+      Limits | undefined,
     rules: rules.filter((rule) => rule.each).map((rule) => ({ ...rule, each: false })),
     jsonSchema: (jsonSchema?.items ?? jsonSchema?.additionalProperties) as Limits | undefined,
   };

@@ -1,6 +1,7 @@
 import type { ValidatorOptions } from 'class-validator';
 import { isSkipped, selectedRules } from '../binding/validate/rules.js';
 import { splitLevels, variableName } from '../layers/names.js';
+import { entriesOf } from '../layers/plain-tree.js';
 import { looseField } from '../record/bound-field.js';
 import { withoutUndefined } from '../record/issue.js';
 import { gateOf, isOptional } from '../schema/class-validator.js';
@@ -20,6 +21,7 @@ import { looksSecret, mayBeSecretByName } from '../secrets/decide/names.js';
 import { sensitiveTest } from '../secrets/decide/sensitive.js';
 import { type Defaults, defaultsOf, shownDefault } from './field-defaults.js';
 import { needsValue, rulesInWords, typeInWords } from './field-rules.js';
+import { holdsSecret, type Outline, rowsOf } from './rows.js';
 import type { Setting } from './setting.js';
 
 const ACTIVE = 'its class is active';
@@ -43,31 +45,13 @@ export interface DescribeOptions {
   readonly variables?: { readonly prefix: string; readonly separator: string };
 }
 
-/** A field at one place below a class. */
-export interface Outline {
-  readonly field: FieldDescription;
-  /** The class that declares it, or whose schema does. */
-  readonly owner: ConfigClass;
-  setting: Setting;
-  /** The default before masking, which is never printed. */
-  readonly rawDefault: unknown;
-  /** Each name that sets it, the main one first. */
-  readonly names: readonly { variable: string; key: string; deprecated?: boolean }[];
-  /** The conditions that switch its rules on. */
-  readonly checkedWhen: readonly string[];
-  /** The variable that names a file with the value, for a `@Secret()`. */
-  readonly fileVariable?: string;
-  /** The fields of its section. If it `repeats` one that encloses it, they are that one's. */
-  readonly children: readonly Outline[];
-  readonly repeats: boolean;
-}
-
 /** What a section hands down to its fields. */
 interface Place {
   readonly owner: ConfigClass;
   readonly path: readonly string[];
   readonly levels: readonly string[];
   readonly isMarked: boolean;
+  readonly isInDefaultItem?: boolean;
   readonly defaults?: Defaults;
   /** Set if the section may be absent: when it is not. */
   readonly presentWhen?: string;
@@ -136,6 +120,7 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
       path: [...path, ...keys],
       levels: [...names[0], ...keys],
       isMarked,
+      isInDefaultItem: place.isInDefaultItem || (!isSection && !!entriesOf(defaults.plain)?.length),
       defaults: isSection ? defaults : undefined,
       presentWhen: mayBeAbsent ? `${[...path, ...keys].join('.')} is used` : place.presentWhen,
     });
@@ -180,6 +165,8 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
         deprecated: field.names[at].deprecated,
       })),
       rawDefault: defaults.plain,
+      isInDefaultItem: place.isInDefaultItem,
+      neededWhen: gate,
       checkedWhen: [...(isConditional ? [ACTIVE] : []), ...(isGated ? [GATE] : [])],
       fileVariable,
       children,
@@ -201,25 +188,6 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
   return [...outlineSection(root, place).children];
 }
 
-/** The settings in a tree. A section is one only if there is something to say of it as a whole. */
-export function rowsOf(outlines: readonly Outline[]): Outline[] {
-  const rows = outlines.flatMap((outline) => {
-    const { field, setting, children, repeats } = outline;
-    if (repeats) return outline;
-    const isWorthRow =
-      field.type.kind !== 'section' || setting.description || setting.requiredWhen.length;
-    return [...(isWorthRow ? [outline] : []), ...rowsOf(children)];
-  });
-  // The variants of a section share the fields of their base class.
-  const seen = new Set<string>();
-  return rows.filter(({ setting }) => !seen.has(setting.path) && seen.add(setting.path));
-}
-
-/** A recursive section counts as holding a secret, because its fields are not all outlined yet. */
-function holdsSecret({ setting, children, repeats }: Outline): boolean {
-  return setting.secret || repeats || children.some(holdsSecret);
-}
-
 function itemKeysOf(type: FieldType): string[] {
   if (type.kind !== 'list' && type.kind !== 'map') return [];
   return [type.kind === 'list' ? '0' : '<key>', ...itemKeysOf(type.item)];
@@ -228,4 +196,9 @@ function itemKeysOf(type: FieldType): string[] {
 /** Not the cached description, because the initializers have to run again. */
 function describeAnew(declared: ConfigClass, profiles: readonly string[]): ClassDescription {
   return describeInStableOrder(activeVariants(declared, { profiles })[0]);
+}
+
+/** The settings of a class as a flat list. */
+export function settingsIn(use: ConfigUse, options: DescribeOptions): Setting[] {
+  return rowsOf(outlineOf(use, options)).map(({ setting }) => setting);
 }

@@ -1,7 +1,7 @@
 import { sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { lineageOf } from '../schema/metadata.js';
-import type { Outline } from './outline.js';
+import type { Outline } from './rows.js';
 import { onStandInMachine } from './stand-in-machine.js';
 
 /**

@@ -101,6 +101,8 @@ export interface FieldDescription extends Pick<
   readonly isGetter?: boolean;
   /** The field's part of the JSON Schema, in a `fromSchema` class. */
   readonly jsonSchema?: Readonly<Record<string, unknown>>;
+  /** The same as the schema gave it, before its unions were merged. */
+  readonly declaredSchema?: Readonly<Record<string, unknown>>;
 }
 
 /** All that binding, reports and generators know of a class. */

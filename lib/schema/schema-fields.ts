@@ -125,6 +125,7 @@ class SchemaReader {
         description: own.description ?? schema.description,
         resolver: own.resolver,
         jsonSchema: schema,
+        declaredSchema: property,
       };
     });
   }

@@ -3,7 +3,13 @@ import { writeFiles } from '../support/sandbox.js';
 import { classconf, compiled, IMPORTS } from './run-cli.js';
 
 // Each case is one class in two releases: its body before and after, and what diff has to say.
+const IF_ON = '@IsRequiredIf({ condition: (c) => c.on }) host?: string';
 const BREAKING: [string, string, string][] = [
+  ['a = 1', 'a = 1; @v.IsUrl() host = ""', 'is new and required'],
+  ['@v.IsNotEmpty() a = "dev"', '@v.IsNotEmpty() a = ""', 'is now required'],
+  [`on = false; ${IF_ON}`, `on = true; ${IF_ON}`, 'is now required by default'],
+  ['on = false', `on = false; ${IF_ON}`, 'is new and required when'],
+  ['@IsOptional() @v.IsUrl() a?: string', '@v.IsUrl() a = "https://a.test"', 'when it is empty'],
   ['a = 1', 'a = 1; @IsString() b: string', 'is new and required (string)'],
   ['@IsInt() a = 1', '@IsInt() a: number', 'is now required'],
   ['a = 1', 'a = 1; @IsRequiredInEnv("live") b?: string', 'is new and required when the profile'],
@@ -34,6 +40,7 @@ const BREAKING: [string, string, string][] = [
   ],
 ];
 const HARMLESS: [string, string, string][] = [
+  ['a = 1', 'a = 1; @Default("5s") @Duration() @Min(1) b: number', 'is new and optional'],
   ['a = 1', 'a = 1; b = 2', 'is new and optional, with the default 2'],
   ['a = 1', 'a = 2', 'has the default 2, and had the default 1'],
   ['@IsInt() a: number', '@IsInt() a = 1', 'is now optional'],
@@ -45,12 +52,12 @@ const HARMLESS: [string, string, string][] = [
   ['@v.IsDivisibleBy(4) a = 4', '@v.IsDivisibleBy(2) a = 4', 'a multiple of 2'],
   ['@IsIn(["x"]) a = "x"', '@IsIn(["x", "y"]) a = "x"', 'also takes: y'],
   ['@IsIn(["x"]) a = "x"', 'a = "x"', 'takes more values'],
-  ['@v.IsEmail() a = ""', 'a = ""', 'need not pass isEmail'],
+  ['@v.IsEmail() a = "a@b.test"', 'a = "a@b.test"', 'need not pass isEmail'],
   ['a = 1', 'a = 1; @IsOptional() @Nested(() => One) s?: One', 'is new and required when'],
 ];
 const CASES = [...BREAKING, ...HARMLESS];
 
-const HEAD = `${IMPORTS} import * as v from 'class-validator';
+const HEAD = `${IMPORTS} import { IsRequiredIf } from 'classconf/core'; import * as v from 'class-validator';
   class One { @IsString() host: string } class Two extends One { @IsInt() port: number }`;
 const release = (side: 0 | 1) =>
   CASES.map(
@@ -60,7 +67,27 @@ const release = (side: 0 | 1) =>
 const app = (body: string, rest = '') =>
   `${HEAD} @Configuration('app') export class App { ${body} } ${rest}`;
 
+const mail = (on: boolean, when = '{ when: (c) => c.get(Flags).on }') =>
+  app(
+    'port = 1',
+    `@Configuration('flags') export class Flags { on = ${on} }
+    @Configuration('mail', ${when}) export class Mail { @IsString() host: string }`,
+  );
+const zod = (fields: string) =>
+  `${HEAD} @Configuration('z') export class Z extends fromSchema(z.object({ ${fields} })) {}`;
+const variant = (rest: string) =>
+  `s: z.discriminatedUnion('k', [z.object({ k: z.literal('a') }), z.object({ k: z.literal('b'), ${rest} })])`;
+
 const cwd = compiled({
+  'off.ts': mail(false),
+  'on.ts': mail(true),
+  'always.ts': mail(false, '{}'),
+  'flag.ts': app(`port = 1; on = false; ${IF_ON}`),
+  'zod-old.ts': zod(`${variant('')}, n: z.union([z.literal('auto'), z.number().max(9)]),
+    t: z.string().startsWith('a').endsWith('b'), r: z.record(z.string(), z.number())`),
+  'zod-new.ts':
+    zod(`${variant('bucket: z.string()')}, n: z.union([z.literal('auto'), z.number().max(5)]),
+    t: z.string().startsWith('a').endsWith('c'), r: z.record(z.string().max(2), z.number())`),
   'old.ts': HEAD + release(0),
   'new.ts': HEAD + release(1),
   'base.ts': app('port = 1'),
@@ -80,7 +107,7 @@ const run = (line: string) => classconf(line, { cwd });
 
 let changes: any[];
 beforeAll(async () => {
-  for (const name of ['old', 'new', 'base']) {
+  for (const name of ['old', 'new', 'base', 'off', 'always', 'zod-old']) {
     writeFiles(cwd, { [`${name}.json`]: (await run(`snapshot ${name}.js`)).stdout });
   }
   const { code, stdout, stderr } = await run('diff old.json new.json --json');
@@ -122,6 +149,19 @@ it.each([
     code: 1,
     stdout: `# Configuration changes\n\n## Check before you deploy\n\n${line}\n`,
   });
+});
+
+it.each([
+  ['base.json off.js', []],
+  ['base.json flag.js', []],
+  ['base.json on.js', ['mail.host']],
+  ['off.json on.js', ['mail.host']],
+  ['always.json off.js', ['mail.host']],
+  ['zod-old.json zod-new.js', ['z.s', 'z.n', 'z.t', 'z.r']],
+])('judges the conditions and schemas of %s', async (files, paths) => {
+  const { code, stdout } = await run(`diff ${files} --json`);
+  const broken = JSON.parse(stdout).changes.filter(({ breaking }) => breaking);
+  expect([code, broken.map(({ path }) => path)]).toEqual([paths.length ? 1 : 0, paths]);
 });
 
 it('exits 0 for harmless changes, and keeps text from becoming Markdown', async () => {

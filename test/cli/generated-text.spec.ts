@@ -5,6 +5,7 @@ import { classconf, compiled, IMPORTS } from './run-cli.js';
 const cwd = compiled({
   'app.ts': `${IMPORTS} import { ValidateIf } from 'class-validator';
     import { Transform } from 'class-transformer';
+    class Server { host = 'a' }
     @Configuration() export class App {
       K8S_NAMESPACE = 'default';
       @ConfigKey('S3BUCKET_V2') bucket = 'b';
@@ -23,6 +24,7 @@ const cwd = compiled({
       @Transform(({ value }) => value === 'Y') flag = true;
       template = '\${name}';
       most = Infinity;
+      @Nested(() => Server) servers = [Object.assign(new Server(), { host: 'z' })];
     }
     @Configuration('mail', { when: () => false }) export class Mail { @IsString() host: string }`,
 });

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { entriesOf } from '../../layers/plain-tree.js';
 import type { FieldType } from '../../schema/description.js';
 import { MASK } from '../../secrets/hide/mask.js';
-import type { Outline } from '../outline.js';
+import type { Outline } from '../rows.js';
 
 type Units = readonly (readonly [name: string, size: number])[];
 
@@ -51,7 +51,7 @@ export function isWholeDefault({ setting, rawDefault }: Outline): boolean {
 }
 
 /** A function, or an instance of a class, is shown only by its name. */
-function isData(value: unknown): boolean {
+export function isData(value: unknown): boolean {
   if (typeof value === 'number') return Number.isFinite(value);
   if (typeof value !== 'object') return typeof value !== 'function' && typeof value !== 'symbol';
   if (value === null || types.isDate(value) || value instanceof URL) return true;

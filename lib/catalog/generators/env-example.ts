@@ -3,9 +3,9 @@ import { parseDotenv } from '../../loaders/formats/dotenv.js';
 import { escapeControls, wrap } from '../../report/text.js';
 import { MASK } from '../../secrets/hide/mask.js';
 import type { Catalog } from '../catalog.js';
-import { type Outline, rowsOf } from '../outline.js';
-import { defaultText, isWholeDefault } from './default-text.js';
-import { loadsAsDefault } from './read-back.js';
+import { loadsAsDefault } from '../read-back.js';
+import { type Outline, rowsOf } from '../rows.js';
+import { defaultText, isData, isWholeDefault } from './default-text.js';
 
 const COMMENT_WIDTH = 78;
 const HEADER = [
@@ -49,7 +49,10 @@ function blockOf(row: Outline, assigner: Outline, options: BindOptions): string[
   return [...comments, `${isActive ? '' : '# '}${escapeControls(variable)}=${value ?? ''}`];
 }
 
-function factsOf({ field, setting, fileVariable }: Outline, isDefaultBelow: boolean): string[] {
+function factsOf(
+  { field, setting, fileVariable, rawDefault }: Outline,
+  isDefaultBelow: boolean,
+): string[] {
   const { type, rules, requiredWhen, aliases, deprecated } = setting;
   const show = (value: unknown): string =>
     value === MASK
@@ -64,7 +67,9 @@ function factsOf({ field, setting, fileVariable }: Outline, isDefaultBelow: bool
     separator !== ',' && `Items are split at "${String(separator)}"`,
     setting.secret && (fileVariable ? `Secret; or name a file in ${fileVariable}` : 'Secret'),
     setting.computed && 'Computed at the start if not set',
-    setting.default !== undefined && !isDefaultBelow && `Default: ${show(setting.default)}`,
+    setting.default !== undefined &&
+      !isDefaultBelow &&
+      `Default: ${isData(rawDefault) ? show(setting.default) : 'not shown'}`,
     ...Object.entries(setting.profileDefaults).map(
       ([profile, value]) => `Default in ${profile}: ${show(value)}`,
     ),

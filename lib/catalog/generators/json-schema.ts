@@ -2,7 +2,7 @@ import { normalize } from '../../layers/names.js';
 import type { FieldDescription } from '../../schema/description.js';
 import type { Catalog } from '../catalog.js';
 import { itemOf } from '../field-rules.js';
-import type { Outline } from '../outline.js';
+import type { Outline } from '../rows.js';
 import { isWholeDefault } from './default-text.js';
 import { anyCase, LATE_VALUE, limitsFor, scalarForms, type Schema } from './value-schemas.js';
 

@@ -1,6 +1,6 @@
 import { MASK } from '../../secrets/hide/mask.js';
 import type { Catalog } from '../catalog.js';
-import { type Outline, rowsOf } from '../outline.js';
+import { type Outline, rowsOf } from '../rows.js';
 import { defaultText } from './default-text.js';
 import { BREAK, code, text } from './markdown.js';
 

@@ -18,6 +18,12 @@ export function compareRules(old: StoredRules = {}, now: StoredRules = {}): Diff
   const items = old.each || now.each ? compareRules(old.each, now.each) : [];
   return [
     ...compareChoices(old, now),
+    ...lacking(old.forms, now.forms ?? old.forms).map((form) =>
+      breaking('tighter', `no longer takes ${form}`),
+    ),
+    ...lacking(now.forms, old.forms ?? now.forms).map((form) =>
+      harmless('looser', `also takes ${form}`),
+    ),
     ...compareLimits(old.limits, now.limits),
     // Nothing tells whether other arguments accept more or less, so a changed check is a new one.
     ...lacking(now.checks, old.checks).map((check) =>

@@ -1,14 +1,23 @@
 import { isDeepStrictEqual } from 'node:util';
 import { MASK } from '../../secrets/hide/mask.js';
 import { breaking, type Difference, harmless, lacking } from './change.js';
+import { compareActivity, compareNeed, type OldPaths } from './compare-conditions.js';
 import { compareRules } from './compare-rules.js';
 import type { StoredSetting } from './format.js';
 
 /** What a deployment that sets, or leaves out, one setting will notice. */
-export function compareSetting(old: StoredSetting, now: StoredSetting): Difference[] {
+export function compareSetting(
+  old: StoredSetting,
+  now: StoredSetting,
+  olds: OldPaths,
+): Difference[] {
   const type = compareType(old, now);
   return [
-    ...compareNeed(old, now),
+    ...compareActivity(old, now, olds),
+    ...compareNeed(old, now, olds),
+    ...(old.emptyIsUnset && !now.emptyIsUnset && now.type === 'string' && !now.required
+      ? [breaking('tighter', 'no longer counts as not set when it is empty')]
+      : []),
     ...type,
     // The rules of two types cannot be set against each other.
     ...(type.some((each) => each.breaking) ? [] : compareRules(old.rules, now.rules)),
@@ -22,23 +31,6 @@ export function compareSetting(old: StoredSetting, now: StoredSetting): Differen
     ...(old.secret === now.secret
       ? []
       : [harmless('secret', now.secret ? 'is now a secret' : 'is no longer a secret')]),
-  ];
-}
-
-function compareNeed(old: StoredSetting, now: StoredSetting): Difference[] {
-  if (old.required && now.required) return [];
-  if (now.required) return [breaking('required', 'is now required')];
-  if (old.required) {
-    const only = now.requiredWhen?.join(', or when ');
-    return [harmless('optional', only ? `is required only when ${only}` : 'is now optional')];
-  }
-  return [
-    ...lacking(now.requiredWhen, old.requiredWhen).map((when) =>
-      breaking('required', `is now required when ${when}`),
-    ),
-    ...lacking(old.requiredWhen, now.requiredWhen).map((when) =>
-      harmless('optional', `is no longer required when ${when}`),
-    ),
   ];
 }
 

@@ -1,4 +1,5 @@
 import { breaking, type Change, type Difference, harmless, lacking } from './change.js';
+import { couldHold, type OldPaths } from './compare-conditions.js';
 import { compareSetting, defaultInWords } from './compare-setting.js';
 import type { Snapshot, StoredSetting } from './format.js';
 import { NameIndex } from './names.js';
@@ -78,16 +79,24 @@ function compareSettings(olds: Settings, nows: Settings): Change[] {
     olds.flatMap((old) => startsOf(old.path).map((at) => [at, old] as const)),
   );
   for (const [now, before] of earlier) {
-    add(now, now.names[0].variable, before.size ? mildest(before, now) : [added(now, oldPaths)]);
+    add(
+      now,
+      now.names[0].variable,
+      before.size ? mildest(before, now, oldPaths) : [added(now, oldPaths)],
+    );
   }
   return changes;
 }
 
 /** Where several classes read one variable, a deployment has already satisfied all of them. */
-function mildest(before: Iterable<StoredSetting>, now: StoredSetting): Difference[] {
+function mildest(
+  before: Iterable<StoredSetting>,
+  now: StoredSetting,
+  oldPaths: OldPaths,
+): Difference[] {
   const weight = (all: Difference[]): number =>
     all.reduce((sum, each) => sum + (each.breaking ? 1000 : 1), 0);
-  const candidates = [...before].map((old) => compareSetting(old, now));
+  const candidates = [...before].map((old) => compareSetting(old, now, oldPaths));
   return candidates.sort((a, b) => weight(a) - weight(b))[0];
 }
 
@@ -95,7 +104,7 @@ function startsOf(path: string): string[] {
   return path.split('.').map((_, at, levels) => levels.slice(0, at + 1).join('.'));
 }
 
-function added(now: StoredSetting, oldPaths: ReadonlyMap<string, StoredSetting>): Difference {
+function added(now: StoredSetting, oldPaths: OldPaths): Difference {
   const { required, requiredWhen = [], type, description } = now;
   const need = requiredWhen.length
     ? `required when ${requiredWhen.join(', or when ')}`
@@ -103,12 +112,7 @@ function added(now: StoredSetting, oldPaths: ReadonlyMap<string, StoredSetting>)
       ? 'required'
       : `optional, with ${defaultInWords(now)}`;
   const message = `is new and ${need} (${type})${description ? `: ${description}` : ''}`;
-  // No deployment can have used a section, or chosen a variant, that did not exist.
-  const couldHold = (when: string): boolean => {
-    const [, path, choice] = /^(\S+) is (?:used|"(.*)")$/.exec(when) ?? [];
-    if (!path) return true;
-    const old = oldPaths.get(path);
-    return choice === undefined ? Boolean(old) : (old?.rules?.choices?.includes(choice) ?? true);
-  };
-  return (required || requiredWhen.some(couldHold) ? breaking : harmless)('added', message);
+  return (
+    required || requiredWhen.some((when) => couldHold(when, now, oldPaths)) ? breaking : harmless
+  )('added', message);
 }

@@ -17,12 +17,21 @@ export interface StoredRules {
   readonly choices?: readonly string[];
   /** In place of a secret's choices. */
   readonly choiceCount?: number;
+  /** The members of a schema's union. */
+  readonly forms?: readonly string[];
   /** Bounds, under their names in JSON Schema. */
   readonly limits?: Readonly<Record<string, number>>;
   /** Every other validator, by its name and arguments. */
   readonly checks?: readonly string[];
   /** The rules for each item of a list or map. */
   readonly each?: StoredRules;
+}
+
+/** A condition, as far as it can be known from running it on the defaults. */
+export interface StoredSwitch {
+  /** The paths of the settings that it read. */
+  readonly reads: readonly string[];
+  readonly byDefault: boolean;
 }
 
 export interface StoredSetting {
@@ -37,6 +46,12 @@ export interface StoredSetting {
   readonly computed?: boolean;
   readonly required: boolean;
   readonly requiredWhen?: readonly string[];
+  /** The condition behind `requiredWhen`. */
+  readonly requiredIf?: StoredSwitch;
+  /** Set in a conditional class: its `when`, or `true` if nothing is known of it. */
+  readonly activeIf?: StoredSwitch | true;
+  /** For text: `NAME=` counts as not set, and so passes its rules. */
+  readonly emptyIsUnset?: boolean;
   readonly secret?: boolean;
   readonly rules?: StoredRules;
   /** The rules apply only while all of these hold. */
@@ -102,17 +117,24 @@ function isSetting(value: unknown): boolean {
     [config, path, type, description].every(isText) &&
     [reading, requiredWhen, checkedWhen].every((list) => isListOf(list, isText)) &&
     typeof required === 'boolean' &&
+    [value.requiredIf, value.activeIf].every(isSwitch) &&
     isListOf(names, (name) => isPlainObject(name) && isText(name.variable) && isText(name.key)) &&
     (names as unknown[]).length > 0 &&
     areRules(rules)
   );
 }
 
+function isSwitch(value: unknown): boolean {
+  return isPlainObject(value)
+    ? isListOf(value.reads, isText)
+    : value === undefined || value === true;
+}
+
 function areRules(value: unknown): boolean {
   if (!isPlainObject(value)) return false;
-  const { choices = [], checks = [], choiceCount = 0, limits = {}, each } = value;
+  const { choices = [], forms = [], checks = [], choiceCount = 0, limits = {}, each } = value;
   return (
-    [choices, checks].every((list) => isListOf(list, isText)) &&
+    [choices, forms, checks].every((list) => isListOf(list, isText)) &&
     isPlainObject(limits) &&
     [choiceCount, ...Object.values(limits)].every(Number.isFinite) &&
     (each === undefined || areRules(each))

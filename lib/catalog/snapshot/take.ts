@@ -1,12 +1,15 @@
-import { types } from 'node:util';
-import { isPlainObject } from '../../layers/plain-tree.js';
-import { gateOf, type Rule } from '../../schema/class-validator.js';
+import { argumentsFor, refusesEmptyText } from '../../binding/validate/rules.js';
 import type { FieldDescription } from '../../schema/description.js';
-import { displayValue } from '../../secrets/hide/display.js';
-import type { Catalog } from '../catalog.js';
-import { isSaidByTypeOrLimits, itemOf, limitsOf } from '../field-rules.js';
-import { type Outline, rowsOf } from '../outline.js';
-import { FORMAT, type Snapshot, type StoredRules, type StoredSetting, VERSION } from './format.js';
+import { conditionOf } from '../../schema/registry.js';
+import { isKnownName, isListRule } from '../../schema/rule-types.js';
+import { constraintsOf } from '../../schema/validator-storage.js';
+import type { Catalog, CatalogEntry } from '../catalog.js';
+import { itemOf } from '../field-rules.js';
+import { valueByDefault } from '../read-back.js';
+import { holdsSecret, type Outline, rowsOf } from '../rows.js';
+import { FORMAT, type Snapshot, type StoredSetting, VERSION } from './format.js';
+import { rulesOf, unlessEmpty } from './stored-rules.js';
+import { Switches } from './switches.js';
 
 /**
  * The settings as stable data with no secret in it.
@@ -32,12 +35,25 @@ export function takeSnapshot(plain: Catalog, byProfile: ReadonlyMap<string, Cata
   };
 }
 
-function settingsOf({ entries }: Catalog): StoredSetting[] {
-  return entries.flatMap(({ fields }) => rowsOf(fields).map(toStored));
+function settingsOf(catalog: Catalog): StoredSetting[] {
+  const switches = new Switches(catalog);
+  return catalog.entries.flatMap((entry) => {
+    const activeIf = conditionOf(entry.config) && (switches.ofClass(entry) ?? true);
+    // A schema's union of objects has rules as a whole.
+    const isUnion = ({ field }: Outline): boolean => rulesOf(field, true)?.forms !== undefined;
+    return rowsOf(entry.fields, isUnion).map((row) => ({
+      ...toStored(row, entry),
+      requiredIf: switches.ofField(row),
+      activeIf,
+    }));
+  });
 }
 
-function toStored({ field, setting, names, fileVariable, checkedWhen }: Outline): StoredSetting {
+function toStored(row: Outline, entry: CatalogEntry): StoredSetting {
+  const { field, setting, names, fileVariable, checkedWhen, neededWhen } = row;
   const file = fileVariable ? [{ variable: fileVariable, key: `${names[0].key}File` }] : [];
+  const isNeeded = hasRefusedDefault(row, entry);
+  const isOptionalText = field.optional && field.type.kind === 'string';
   return {
     config: setting.config,
     path: setting.path,
@@ -46,17 +62,31 @@ function toStored({ field, setting, names, fileVariable, checkedWhen }: Outline)
     reading: unlessEmpty(readingOf(field)),
     default: setting.default,
     computed: setting.computed || undefined,
-    required: setting.required,
-    requiredWhen: unlessEmpty(setting.requiredWhen),
+    required: setting.required || (isNeeded && !neededWhen),
+    requiredWhen: isNeeded && neededWhen ? [neededWhen] : unlessEmpty(setting.requiredWhen),
+    emptyIsUnset: (isOptionalText && refusesEmptyText(field, {}, entry.options)) || undefined,
     secret: setting.secret || undefined,
-    rules: rulesOf(field, setting.secret),
+    rules: rulesOf(field, holdsSecret(row)),
     checkedWhen: unlessEmpty(checkedWhen),
     description: setting.description,
   };
 }
 
-function unlessEmpty<T extends object>(value: T): T | undefined {
-  return Object.values(value).some((part) => part !== undefined) ? value : undefined;
+/** `@IsUrl() host = ''` has a default, and yet no start passes without a value. */
+function hasRefusedDefault(row: Outline, { options }: CatalogEntry): boolean {
+  const { field, setting, rawDefault } = row;
+  if (rawDefault == null || setting.computed || field.requirements.length) return false;
+  const value = valueByDefault(row, options);
+  // Only built-in rules are run, since a user's own may need the app.
+  const rules = field.rules.filter((rule) => isKnownName(rule.name) || isListRule(rule));
+  return rules.some((rule) =>
+    constraintsOf(rule).some(({ instance }) => {
+      const passes = (given: unknown): unknown =>
+        instance.validate(given, argumentsFor(rule, {}, given));
+      const isText = typeof value === 'number' || typeof value === 'boolean';
+      return !rule.each && !rule.validateIf && !passes(value) && !(isText && passes(String(value)));
+    }),
+  );
 }
 
 function readingOf(field: FieldDescription): string[] {
@@ -67,50 +97,4 @@ function readingOf(field: FieldDescription): string[] {
     type.kind === 'list' && `split at ${String(type.separator)}`,
     transformers.length > 0 && 'through a @Transform',
   ].filter((part) => typeof part === 'string');
-}
-
-function rulesOf(field: FieldDescription, isSecret: boolean): StoredRules | undefined {
-  const { type, jsonSchema } = field;
-  const { pattern, ...limits } = limitsOf(field);
-  const choices = type.kind === 'enum' ? type.values.map(String) : undefined;
-  const item = itemOf(field);
-  const checks = [
-    jsonSchema?.format && `format ${String(jsonSchema.format)}`,
-    pattern && (isSecret ? 'matches' : `matches /${String(pattern)}/`),
-    ...field.rules.map((rule) => checkOf(rule, type.kind, isSecret)),
-  ].filter((check) => typeof check === 'string');
-  return unlessEmpty({
-    choices: isSecret ? undefined : choices,
-    choiceCount: isSecret ? choices?.length : undefined,
-    limits: unlessEmpty(limits as Record<string, number>),
-    checks: unlessEmpty([...new Set(checks)].sort()),
-    each: item && rulesOf(item, isSecret),
-  });
-}
-
-function checkOf(rule: Rule, kind: string, isSecret: boolean): string | undefined {
-  const { constraintCls, constraints = [], each } = rule;
-  if (!constraintCls || each || gateOf(rule)) return undefined;
-  const name = rule.name || constraintCls.name;
-  const given = constraints.map((part) => argumentOf(part, isSecret));
-  const text = given.some((part) => part !== undefined) ? JSON.stringify(given).slice(1, -1) : '';
-  const hasChoices = name === 'isIn' || name === 'isEnum';
-  const saysMore = hasChoices ? kind !== 'enum' : name === 'isNumber' && text !== '';
-  if (isSaidByTypeOrLimits(rule) && !saysMore) return undefined;
-  return `${name} ${text.replace(/(,null)+$/, '')}`.trim();
-}
-
-/** Dates and functions are left out as unstable, and a secret's texts as they may be the secret. */
-function argumentOf(given: unknown, isSecret: boolean, isOption = false): unknown {
-  if (typeof given === 'boolean') return given;
-  if (typeof given === 'number') return isSecret && !isOption ? undefined : given;
-  if (typeof given === 'string' || types.isRegExp(given)) {
-    return isSecret ? undefined : displayValue(String(given));
-  }
-  if (Array.isArray(given)) return unlessEmpty(given.map((part) => argumentOf(part, isSecret)));
-  if (!isPlainObject(given)) return undefined;
-  const keys = Object.keys(given).sort();
-  return unlessEmpty(
-    Object.fromEntries(keys.map((k) => [k, argumentOf(given[k], isSecret, true)])),
-  );
 }

@@ -51,7 +51,7 @@ function entryOf(binding: Binding, { options }: Root, shared: DescribeOptions): 
     const fields = withStableDefaults(() =>
       outlineOf(binding, { ...shared, variables, validation }),
     );
-    return { label, prefix: prefixOf(binding), remarks, options, fields };
+    return { config: binding.config, label, prefix: prefixOf(binding), remarks, options, fields };
   } catch (error) {
     throw new UsageError(`${label} cannot be built: ${causeOf(error)}`);
   }

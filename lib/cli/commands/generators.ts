@@ -2,7 +2,7 @@ import type { Catalog } from '../../catalog/catalog.js';
 import { envExample } from '../../catalog/generators/env-example.js';
 import { jsonSchema } from '../../catalog/generators/json-schema.js';
 import { settingsTable } from '../../catalog/generators/settings-table.js';
-import { rowsOf } from '../../catalog/outline.js';
+import { rowsOf } from '../../catalog/rows.js';
 import { takeSnapshot } from '../../catalog/snapshot/take.js';
 import { profileNames } from '../../schema/registry.js';
 import { catalogOf } from '../app/app-catalog.js';

@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { BindContext, BindOptions } from '../../binding/context.js';
-import { readField } from '../../binding/read/field.js';
-import { Reading } from '../../binding/read/reading.js';
-import { readValue } from '../../binding/read/value.js';
-import { Findings } from '../../layers/findings.js';
-import { Layer } from '../../layers/layer.js';
-import { normalize } from '../../layers/names.js';
-import { Scope } from '../../layers/scope.js';
-import { variableTraits } from '../../loaders/variables.js';
-import { BoundField } from '../../record/bound-field.js';
-import type { Outline } from '../outline.js';
+import type { BindContext, BindOptions } from '../binding/context.js';
+import { readField } from '../binding/read/field.js';
+import { Reading } from '../binding/read/reading.js';
+import { readValue } from '../binding/read/value.js';
+import { Findings } from '../layers/findings.js';
+import { Layer } from '../layers/layer.js';
+import { normalize } from '../layers/names.js';
+import { Scope } from '../layers/scope.js';
+import { variableTraits } from '../loaders/variables.js';
+import { BoundField } from '../record/bound-field.js';
+import type { Outline } from './rows.js';
 
 /**
  * Whether a variable with this text gives the field its default. It may not: a `@Transform` never
@@ -17,9 +17,14 @@ import type { Outline } from '../outline.js';
  */
 export function loadsAsDefault(row: Outline, text: string, options: BindOptions): boolean {
   // A loader with `expand` would fill it in.
-  if (text.includes('${')) return false;
+  if (text.includes('${') || row.isInDefaultItem) return false;
   const [unset, set] = [undefined, text].map((value) => read(row, value, options));
   return !set.failed && !set.misfits && isDeepStrictEqual(set.value, unset.value);
+}
+
+/** The value that the field has when nothing sets it. */
+export function valueByDefault(row: Outline, options: BindOptions): unknown {
+  return read(row, undefined, options).value;
 }
 
 function read(
