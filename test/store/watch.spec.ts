@@ -1,4 +1,4 @@
-import { afterEach, expect, it } from '@jest/globals';
+import { afterEach, expect, it, jest } from '@jest/globals';
 import { IsInt } from 'class-validator';
 import { type ConfigStore, directoryLoader, Secret, yamlFileLoader } from 'classconf/core';
 import { renameSync, rmSync, symlinkSync } from 'node:fs';
@@ -159,7 +159,7 @@ it('warns of a watch that rejects', async () => {
 });
 
 it('applies a file whose last line was deleted in place once it stays the same, and later edits too', async () => {
-  const { cwd, becomes, logs, seen } = await watch({ files: { '.env': 'A=1\nB=1\n' } });
+  const { cwd, becomes, logs, seen, warnings } = await watch({ files: { '.env': 'A=1\nB=1\n' } });
   writeFiles(cwd, { '.env': 'A=1\n' });
   await logs('it is applied if it stays as it is for 2 s');
   await becomes({ b: 0 });
@@ -169,6 +169,26 @@ it('applies a file whose last line was deleted in place once it stays the same, 
     [1, 0],
     [2, 0],
   ]);
+  expect(warnings).toEqual([
+    'The reload is put off.\n.env ends earlier than before, and may be half written; it is applied if it stays as it is for 2 s',
+    'The reload that was put off has now been applied.',
+  ]);
+});
+
+it('applies a shortened file 2 s after it saw it, on a fake clock', async () => {
+  jest.useFakeTimers();
+  try {
+    const { cwd, config, warnings } = await watch({ files: { '.env': 'A=1\nB=1\n' } });
+    writeFiles(cwd, { '.env': 'A=1\n' });
+    await jest.advanceTimersByTimeAsync(350);
+    expect(warnings).toHaveLength(1);
+    await jest.advanceTimersByTimeAsync(1990);
+    expect(config.b).toBe(1);
+    await jest.advanceTimersByTimeAsync(20);
+    expect(config.b).toBe(0);
+  } finally {
+    jest.useRealTimers();
+  }
 });
 
 it.each([

@@ -1,5 +1,6 @@
 import type { Steps } from '../../binding/steps.js';
 import { ConfigError } from '../../report/config-error.js';
+import { escapeControls } from '../../report/text.js';
 import type { ConfigToken } from '../../schema/config-class.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
 import { wouldSwitch } from '../conditions/switches.js';
@@ -59,11 +60,17 @@ export class Reloader {
     try {
       const outcome = await this.#request('watcher');
       if (!(outcome instanceof LoadPass)) return undefined;
+      const { issues, fetchedLayers } = outcome;
+      const waitMs = waitLeft(issues, fetchedLayers);
       return {
-        report: new ConfigError(outcome.issues).message,
-        edition: [...state.files.values(), ...outcome.fetchedLayers.map(digestOf)].join(),
+        report: waitMs
+          ? issues
+              .map(({ origin, message, hint }) => escapeControls(`${origin} ${message}; ${hint}`))
+              .join('\n')
+          : new ConfigError(issues).message,
+        edition: [...state.files.values(), ...fetchedLayers.map(digestOf)].join(),
         shouldRetry: outcome.hasSourceFailure,
-        waitMs: waitLeft(outcome.issues),
+        waitMs,
       };
     } catch (error) {
       return { report: secrets.scrub(describeThrown(error)), edition: '', shouldRetry: false };

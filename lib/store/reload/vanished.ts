@@ -9,7 +9,8 @@ const CUT_SHORT_WAIT_MS = 2000;
 
 /** For each last good layer, the shorter content that has been seen in its place, and since when. */
 const suspects = new WeakMap<Layer, { readonly digest: string; readonly since: number }>();
-const waits = new WeakMap<ConfigIssue, number>();
+/** For each layer that seems cut short, the milliseconds for which it still has to stay the same. */
+const waits = new WeakMap<Layer, number>();
 
 /**
  * A source that is gone, emptied or cut short still parses, and its fields would slip back to their
@@ -24,10 +25,13 @@ export function findVanished(fetched: Fetched, byWatcher: boolean): ConfigIssue[
   });
 }
 
-/** The milliseconds after which one of these issues lapses if its file stays the same. */
-export function waitLeft(issues: readonly ConfigIssue[]): number | undefined {
-  const left = issues.flatMap((issue) => waits.get(issue) ?? []);
-  return left.length ? Math.max(...left) : undefined;
+/** If each issue is a file that seems cut short, the milliseconds after which they all lapse. */
+export function waitLeft(
+  issues: readonly ConfigIssue[],
+  layers: readonly Layer[],
+): number | undefined {
+  const left = layers.flatMap((layer) => waits.get(layer) ?? []);
+  return left.length === issues.length ? Math.ceil(Math.max(...left)) : undefined;
 }
 
 /** Differs whenever a layer's keys or values do. */
@@ -76,13 +80,12 @@ function findCut(old: Layer, next: Layer): ConfigIssue | undefined {
   suspects.set(old, { digest: digestOf(next), since });
   const left = since + CUT_SHORT_WAIT_MS - performance.now();
   if (left <= 0) return undefined;
-  const issue = {
+  waits.set(next, left);
+  return {
     origin: old.name,
     message: 'ends earlier than before, and may be half written',
     hint: `it is applied if it stays as it is for ${CUT_SHORT_WAIT_MS / 1000} s`,
   };
-  waits.set(issue, left);
-  return issue;
 }
 
 /** The keys that have a value, in order. A written `[]` or `{}` is a value. */

@@ -65,10 +65,12 @@ export class Watching {
     if (this.#isStopped) return;
     const last = this.#lastFailure;
     if (failure && (failure.report !== last?.report || failure.edition !== last.edition)) {
-      this.log(
-        `The configuration was not reloaded, and keeps its last good values.\n${failure.report}`,
-      );
+      const heading = failure.waitMs
+        ? 'The reload is put off.'
+        : 'The configuration was not reloaded, and keeps its last good values.';
+      this.log(`${heading}\n${failure.report}`);
     }
+    if (!failure && last?.waitMs) this.log('The reload that was put off has now been applied.');
     this.#lastFailure = failure;
     if (failure?.shouldRetry) {
       this.#retry = setTimeout(this.#changed, failure.waitMs ?? this.#retryMs).unref();
