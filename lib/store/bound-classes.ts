@@ -28,6 +28,8 @@ export interface Entry extends PlannedEntry {
 export class BoundClasses {
   /** Whether each conditional class is active. A decision holds for the life of the store. */
   readonly decisions = new Map<ConfigToken, boolean>();
+  /** The uses of the classes that are not active. */
+  readonly inactive: Binding[] = [];
   /** The instances that a test's `overrideProvider` put in place of bound ones. */
   replacements: () => BoundInstance[] = () => [];
   /** Set while a condition runs, which may read the store itself in place of its argument. */

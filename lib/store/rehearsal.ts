@@ -9,6 +9,8 @@ export interface Rehearsal {
   load(loader: NamedLoader, context: LoaderContext): object | Promise<object>;
   /** Sees the classes after validation, before their problems become issues. It may drop problems. */
   review(configs: readonly BoundConfig[], rootLayers: readonly Layer[]): void;
+  /** Runs a condition for the store. `paths` fills with what it asks `value` for. */
+  decide?(label: string, ask: () => unknown, paths: readonly string[]): unknown;
 }
 
 export const rehearsal: { current?: Rehearsal } = {};

@@ -96,7 +96,7 @@ it('names a cycle, once', async () => {
   expect(issues.map(({ message }) => message)).toEqual([
     'its condition is part of a cycle: A -> B -> A',
   ]);
-  const Own = conditional((config) => config.get(Own).size, 'Own');
+  const Own = conditional((config) => config.isActive(Own), 'Own');
   expect((await failure(Own)).message).toContain('Own -> Own');
 });
 

@@ -1,6 +1,7 @@
 import { expect, it } from '@jest/globals';
 import { encrypt } from 'classconf/core';
 import { classconf, compiled } from '../cli/run-cli.js';
+import { project, runNode } from '../support/process.js';
 
 const KEY = Buffer.alloc(32, 7).toString('base64');
 
@@ -58,3 +59,12 @@ it.each(['', '--env-file extra.env'])(
     expect(stdout).not.toMatch(/hunter2|the environment/);
   },
 );
+
+it('prints the report alone under exitOnError when a read fails at import time', async () => {
+  const main = `class App { port = 80; }
+    require('classconf/core').createConfig({ exitOnError: true }).get(App);`;
+  const setup = { cwd: project({ 'main.cjs': main }), env: { PORT: 'x' } };
+  const { code, stderr } = await runNode(['main.cjs'], setup);
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/^Invalid configuration: 1 problem\n.*from PORT in the environment\n$/s);
+});

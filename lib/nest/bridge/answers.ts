@@ -1,15 +1,26 @@
+import { onDemand } from '../../on-demand.js';
 import { SecretValue } from '../../secrets/secret-value.js';
 import type { BoundInstance } from '../../store/instances.js';
 import type { LoadPass } from '../../store/load/pass.js';
+import { spellingsOf } from '../../store/values/find-value.js';
 import type { AppConfiguration } from '../app-configuration.js';
 import { findByPath, type Found, levelsOf } from './by-path.js';
 import { type FieldPlace, fieldSetBy, looksLikeVariable, unboundValue } from './by-variable.js';
+
+const inactive = onDemand<typeof import('../../store/conditions/inactive-values.js')>(() =>
+  require('../../store/conditions/inactive-values.js'),
+);
 
 /** The `get` of a service that the bridge took over. */
 export type OldGet = (path: string | symbol) => unknown;
 
 /** Enough for the names in an app's code, and a bound on names that requests make up. */
 const MOST_REMEMBERED = 2000;
+
+/** The service's callers expect text, and would hand a driver the mask. */
+function revealed({ value }: Found): unknown {
+  return value instanceof SecretValue ? value.reveal() : value;
+}
 
 /** Finds what `ConfigService.get` is asked for: in the classes, the old service, then the sources. */
 export class Answers {
@@ -33,10 +44,11 @@ export class Answers {
     const { env = process.env } = options;
     const levels = levelsOf(path);
     const bound = this.#fromClasses(path, levels);
-    // The service's callers expect text, and would hand a driver the mask.
-    if (bound) return bound.value instanceof SecretValue ? bound.value.reveal() : bound.value;
+    if (bound) return revealed(bound);
     const old = this.#fromOldService(path);
     if (old !== undefined) return old;
+    const off = this.#fromInactive(path, levels);
+    if (off) return revealed(off);
     const loaded = lastGood && levels.length ? unboundValue(levels, lastGood) : undefined;
     if (loaded !== undefined) return loaded;
     // The loaders may leave the environment out, or code may have set the variable since.
@@ -54,6 +66,22 @@ export class Answers {
       const owner = all.find(({ instance }) => looksLikeVariable(path) && path in instance);
       return owner && findByPath([owner], levels);
     }
+    return this.#valueIn(place, path);
+  }
+
+  /** A field of an inactive class keeps its type, since the text `false` would read as on. */
+  #fromInactive(path: string, levels: string[]): Found | undefined {
+    const { lastGood, classes } = this.#app.session.loads;
+    if (!lastGood || !classes.decisions.size) return undefined;
+    const { near } = inactive().inactiveValues(lastGood, classes);
+    const all = spellingsOf(path, lastGood.rootScope).flatMap(near);
+    if (!all.length) return undefined;
+    const found = looksLikeVariable(path) ? undefined : findByPath(all, levels);
+    const place = found ? undefined : fieldSetBy(path, all, lastGood.rootScope);
+    return place ? this.#valueIn(place, path) : found;
+  }
+
+  #valueIn(place: FieldPlace, path: string): Found {
     const value = place.owner[place.field.key];
     if (path !== place.path.join('.')) this.#warnIfNotText(path, place, value);
     return { value };

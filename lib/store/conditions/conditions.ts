@@ -1,5 +1,7 @@
 import type { Steps } from '../../binding/steps.js';
 import type { Findings } from '../../layers/findings.js';
+import { onDemand } from '../../on-demand.js';
+import type { BoundConfig } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import type { ConfigClass, ConfigToken } from '../../schema/config-class.js';
 import type { ClassCondition } from '../../schema/config-reader.js';
@@ -8,17 +10,21 @@ import { describeThrown, type Scrub } from '../../secrets/hide/mask.js';
 import { BoundClasses, type Entry, type PlannedEntry } from '../bound-classes.js';
 import { importedClasses } from '../early/imported-classes.js';
 import { inactiveError, notBoundError } from '../instances.js';
-import type { PassPlan, Question } from '../load/pass-plan.js';
+import type { Question } from '../load/pass-plan.js';
 import type { Binding } from '../load/plan.js';
 import { reserveKeys } from '../load/reserve-keys.js';
-import type { ReadSources } from '../values/find-value.js';
+import { rehearsal } from '../rehearsal.js';
 import { ConditionReader, type Knowledge } from './condition-reader.js';
+import type { DraftSources } from './draft.js';
 import { shareSecrets } from './share-secrets.js';
 import { isTrue } from './verdict.js';
 
+const report = onDemand<typeof import('../../report/index.js')>(() =>
+  require('../../report/index.js'),
+);
+
 /** The pass whose conditions are evaluated. */
-interface Pass extends ReadSources {
-  readonly plan: PassPlan;
+interface Pass extends DraftSources {
   readonly entries: readonly Entry[];
   readonly findings: Findings;
   bind(entries: readonly PlannedEntry[]): Steps<Entry[]>;
@@ -41,6 +47,8 @@ export class Conditions {
   /** The classes whose conditions are being evaluated, outermost first. */
   readonly #open = new Set<ConfigToken>();
   readonly #faults: ((scrub: Scrub) => ConfigIssue)[] = [];
+  /** The failed fields that conditions read in classes that are not bound, each once. */
+  readonly #unreadable = new Map<string, BoundConfig>();
 
   constructor(
     pass: Pass,
@@ -80,11 +88,15 @@ export class Conditions {
   }
 
   issues(scrub: Scrub): ConfigIssue[] {
-    return this.#faults.map((write) => write(scrub));
+    const ofFields = [...this.#unreadable.values()].flatMap((each) =>
+      report().issuesOf(each, scrub),
+    );
+    return [...ofFields, ...this.#faults.map((write) => write(scrub))];
   }
 
   /** Makes the decisions of a good pass the store's. */
   commit(): void {
+    for (const binding of this.inactive) this.#known.earlier.inactive.push(binding);
     for (const [config, verdict] of this.#verdicts) {
       if (verdict !== 'unknown') this.#known.earlier.decisions.set(config, verdict);
     }
@@ -96,10 +108,10 @@ export class Conditions {
     if (this.#open.has(config)) return this.#refuseCycle(config);
     const condition = conditionOf(config) as ClassCondition;
     this.#open.add(config);
-    const result = yield* this.#evaluate({
-      label: config.name,
-      ask: (reader) => isTrue(condition(reader)),
-    });
+    const result = yield* this.#evaluate(
+      { label: config.name, ask: (reader) => isTrue(condition(reader)) },
+      config,
+    );
     this.#open.delete(config);
     this.#verdicts.set(config, result === UNKNOWN ? 'unknown' : result === true);
     return this.#verdicts.get(config) as boolean | 'unknown';
@@ -118,12 +130,14 @@ export class Conditions {
   }
 
   /** Runs a condition again and again, each time with the class that it stopped at. */
-  *#evaluate({ label, ask }: Question): Steps<unknown> {
+  *#evaluate({ label, ask }: Question, own?: ConfigClass): Steps<unknown> {
     const { earlier } = this.#known;
     for (;;) {
-      const reader = (earlier.reader = new ConditionReader(this.#known));
+      const reader = (earlier.reader = new ConditionReader(this.#known, own));
       try {
-        const result = ask(reader);
+        const run = (): unknown => ask(reader);
+        const { current } = rehearsal;
+        const result = current?.decide ? current.decide(label, run, reader.paths) : run();
         if (!reader.obstacle) return result;
         // An async function has turned the stop into a rejection.
         if (result instanceof Promise) result.catch(() => undefined);
@@ -134,6 +148,11 @@ export class Conditions {
       }
       const { obstacle } = reader;
       if (obstacle.needs === 'unknown') return UNKNOWN;
+      if (obstacle.needs === 'report') {
+        const { draft } = obstacle;
+        this.#unreadable.set([draft.label, ...draft.root.path].join('.'), draft);
+        return UNKNOWN;
+      }
       if (obstacle.needs === 'decision') yield* this.#decide(obstacle.token);
       else {
         const refusal = yield* this.#bindFor(obstacle.token);

@@ -10,10 +10,10 @@ function isSound(bound: BoundField): boolean {
  *
  * @param onFailed is called at a read of a failed field, and throws
  */
-export function guarded(root: BoundField, onFailed: () => never): object {
+export function guarded(root: BoundField, onFailed: (bound: BoundField) => never): object {
   if (isSound(root)) return root.value as object;
   const section = root.sections.at(0);
-  if (!section || root.failed || section.keys.length) return onFailed();
+  if (!section || root.failed || section.keys.length) return onFailed(root);
   const fields = new Map(section.fields.map((bound) => [bound.field.key, bound]));
   return new Proxy(section.instance, {
     get(instance, key, receiver): unknown {
@@ -23,7 +23,7 @@ export function guarded(root: BoundField, onFailed: () => never): object {
         return Reflect.get(instance, key, bound ? instance : receiver);
       } catch {
         // A getter that uses a private field cannot run on a proxy.
-        return onFailed();
+        return onFailed(root);
       }
     },
   });

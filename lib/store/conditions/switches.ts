@@ -3,23 +3,29 @@ import type { ConfigReader } from '../../schema/config-reader.js';
 import { conditionOf } from '../../schema/registry.js';
 import type { BoundClasses } from '../bound-classes.js';
 import { notBoundError } from '../instances.js';
-import { type ReadSources, valueAt } from '../values/find-value.js';
+import { valueAt } from '../values/find-value.js';
+import type { DraftSources } from './draft.js';
+import { inactiveValues } from './inactive-values.js';
 import { isTrue } from './verdict.js';
 
 /** The conditional classes whose condition, after a reload, no longer says what was decided. */
-export function wouldSwitch(classes: BoundClasses, sources: ReadSources): ConfigToken[] {
+export function wouldSwitch(classes: BoundClasses, sources: DraftSources): ConfigToken[] {
+  const inactive = inactiveValues(sources, classes);
+  let asking: ConfigToken | undefined;
   const reader: ConfigReader = {
     get<T extends object>(config: ConfigToken<T> | string): T {
       const found = classes.find(config);
-      if (!found) throw notBoundError(config, []);
-      return found.instance as T;
+      const instance = found ? found.instance : config === asking && inactive.of(asking);
+      if (found || instance) return instance as T;
+      throw notBoundError(config, []);
     },
     value: (path: string, fallback?: unknown) =>
-      valueAt(path, (each) => classes.near(each), sources) ?? fallback,
+      valueAt(path, (each) => classes.near(each), sources, inactive.near) ?? fallback,
     isActive: (config) => classes.decisions.get(config) ?? true,
   };
 
   function differs([config, wasActive]: [ConfigToken, boolean]): boolean {
+    asking = config;
     classes.reader = reader;
     try {
       return isTrue(conditionOf(config)?.(reader)) !== wasActive;

@@ -12,6 +12,9 @@ import { importedClasses } from './imported-classes.js';
 const discover = onDemand<typeof import('../load/discover.js')>(() =>
   require('../load/discover.js'),
 );
+const inactive = onDemand<typeof import('../conditions/inactive-values.js')>(() =>
+  require('../conditions/inactive-values.js'),
+);
 const standIns = onDemand<typeof import('./stand-in.js')>(() => require('./stand-in.js'));
 const values = onDemand<typeof import('../values/find-value.js')>(() =>
   require('../values/find-value.js'),
@@ -52,7 +55,10 @@ export function readValue(session: Session, path: string): unknown {
     if (loads.isLazy && !loads.lastGood) loadNow(session, missing(path));
     const unbound = values().spellingsOf(path, loads.lastGood?.rootScope).flatMap(missing);
     if (unbound.length) loadNow(session, [...new Set(unbound)]);
-    return values().valueAt(path, (each) => loads.classes.near(each), loads.lastGood);
+    const { classes, lastGood } = loads;
+    const off =
+      lastGood && classes.decisions.size ? inactive().inactiveValues(lastGood, classes) : undefined;
+    return values().valueAt(path, (each) => classes.near(each), lastGood, off?.near);
   };
   const near = (spelling: string): BoundInstance[] => [
     ...loads.classes.near(spelling),

@@ -32,25 +32,36 @@ export interface ReadSources {
  * The value at a path or under a variable's name: a class's, else the sources' as it was loaded.
  *
  * @param near gives the instances that may have a value at a path
+ * @param inactive gives those of classes that are not active, which come second
  */
 export function valueAt(
   path: string,
   near: (path: string) => readonly BoundInstance[],
   sources: ReadSources | undefined,
+  inactive?: typeof near,
 ): unknown {
   const spellings = spellingsOf(path, sources?.rootScope);
+  const found = fieldAt(spellings, near) ?? (inactive && fieldAt(spellings, inactive));
+  if (found) return found.value;
+  for (const spelling of spellings) {
+    const value = sources && rawValueAt(sources.rootScope, spelling, sources.bindContext);
+    if (value !== undefined) return value;
+  }
+  return undefined;
+}
+
+function fieldAt(
+  spellings: readonly string[],
+  near: (path: string) => readonly BoundInstance[],
+): Value | undefined {
   for (const spelling of spellings) {
     const instances = near(spelling);
     for (const lookUp of [valueByPath, valueByName]) {
       for (const each of instances) {
         const found = lookUp(each, spelling);
-        if (found) return found.value;
+        if (found) return found;
       }
     }
-  }
-  for (const spelling of spellings) {
-    const value = sources && rawValueAt(sources.rootScope, spelling, sources.bindContext);
-    if (value !== undefined) return value;
   }
   return undefined;
 }
