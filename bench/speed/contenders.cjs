@@ -48,7 +48,7 @@ module.exports = {
     split({ settings, classValidator }) {
       return [...new Set(settings.map(({ prefix }) => prefix))].map((prefix) => {
         const own = settings.filter((setting) => setting.prefix === prefix);
-        return [prefix, defineClass(own, ({ field }) => field, classValidator)];
+        return [prefix, defineClass(own, ({ field }) => field, classValidator, `${prefix}Config`)];
       });
     },
     async prepare({ use, Config, classes = [[undefined, Config]] }) {

@@ -33,8 +33,8 @@ function settingsOf(count, isSplit) {
 }
 
 /** A class as tsc would compile it for ES2022, with validators and type metadata. */
-function defineClass(settings, nameOf, classValidator) {
-  const Config = new Function(`return class Config { ${settings.map(nameOf).join(';')} }`)();
+function defineClass(settings, nameOf, classValidator, name = 'Config') {
+  const Config = new Function(`return class ${name} { ${settings.map(nameOf).join(';')} }`)();
   for (const setting of settings) {
     Reflect.defineMetadata('design:type', setting.type, Config.prototype, nameOf(setting));
     classValidator[setting.validator]()(Config.prototype, nameOf(setting));

@@ -1,6 +1,11 @@
-import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import type * as V8 from 'node:v8';
+import type * as Vm from 'node:vm';
+import { onDemand } from '../on-demand.js';
 import { SourceError } from './source-error.js';
+
+// Importing these takes longer than reading a small file.
+const v8 = onDemand<typeof V8>(() => require('node:v8'));
+const vm = onDemand<typeof Vm>(() => require('node:vm'));
 
 const CALLS_PER_LOOK = 2048;
 /** Shares of the heap: garbage is collected at the first, and the second must then be free. */
@@ -27,7 +32,8 @@ export function checkHeap(): void {
 }
 
 function oldSpaceUsed(): number {
-  return getHeapSpaceStatistics()
+  return v8()
+    .getHeapSpaceStatistics()
     .filter(({ space_name }) => space_name !== 'new_space')
     .reduce((sum, { space_used_size }) => sum + space_used_size, 0);
 }
@@ -36,14 +42,14 @@ function oldSpaceUsed(): number {
 function oldSpaceLimit(): number {
   const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');
   const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
-  const { heap_size_limit: total } = getHeapStatistics();
+  const { heap_size_limit: total } = v8().getHeapStatistics();
   return Math.min(Number(given) * MIB || total * 0.9, total);
 }
 
 /** Garbage must not get a file refused, and Node has no other way to ask for a collection. */
 function collectGarbage(): void {
   if (globalThis.gc) return globalThis.gc();
-  setFlagsFromString('--expose-gc');
-  (runInNewContext('gc') as () => void)();
-  setFlagsFromString('--no-expose-gc');
+  v8().setFlagsFromString('--expose-gc');
+  (vm().runInNewContext('gc') as () => void)();
+  v8().setFlagsFromString('--no-expose-gc');
 }

@@ -1,5 +1,6 @@
 import type { TreeNode } from './layer.js';
 import { advance, type Match, matchBelow } from './match.js';
+import { checkRoom } from './room.js';
 
 const SEPARATORS = /[-_.]/g;
 /** A `.` or `__` between two parts of a name. */
@@ -58,6 +59,7 @@ export class KeyIndex {
         at = this.nextAlike[at]
       ) {
         const match = cutAfter(this.matchAt(at), this.keys[at], length);
+        checkRoom(found.length);
         if (match) found.push([at, match]);
       }
     }

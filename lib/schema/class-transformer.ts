@@ -1,7 +1,7 @@
 // The only file that knows how class-transformer stores its metadata.
 import type * as ClassTransformer from 'class-transformer';
 import type { ConfigClass } from './config-class.js';
-import { loadedModules } from './loaded-modules.js';
+import { moduleFinder } from './loaded-modules.js';
 
 const PLAIN_TO_CLASS = 0;
 
@@ -40,6 +40,7 @@ interface Storage {
 
 type StorageModule = { defaultMetadataStorage: Storage };
 
+const loadedPackage = moduleFinder(/class-transformer/);
 let found: Storage | undefined;
 
 /**
@@ -61,12 +62,6 @@ function findStorage(): Storage {
   return (require('class-transformer/esm2015/storage') as StorageModule).defaultMetadataStorage;
 }
 
-/** If nothing has imported the package, no class has its decorators, and a start can skip it. */
-function isNotLoaded(): boolean {
-  const modules = loadedModules();
-  return !!modules && !Object.keys(modules).some((file) => file.includes('class-transformer'));
-}
-
 /** Whether `@Exclude()` is on the class itself, so that only `@Expose()` opens a field to sources. */
 export function excludesAll(target: ConfigClass): boolean {
   const excluded = found?._excludeMetadatas.get(target)?.get(undefined);
@@ -86,7 +81,8 @@ export function transformerMetadataOf(
   lineage: readonly ConfigClass[],
 ): Map<string, TransformerMetadata> {
   const byKey = new Map<string, TransformerMetadata>();
-  if (!found && isNotLoaded()) return byKey;
+  // If nothing has imported the package, no class has its decorators, and a start can skip it.
+  if (!found && loadedPackage() === null) return byKey;
   const storage = (found ??= findStorage());
   const { _typeMetadatas, _transformMetadatas, _exposeMetadatas, _excludeMetadatas } = storage;
   for (const byClass of [

@@ -1,6 +1,6 @@
 // The only file that knows how class-validator stores its metadata.
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
-import { loadedModules } from './loaded-modules.js';
+import { moduleFinder } from './loaded-modules.js';
 
 /** One class-validator decorator on one property. */
 export interface Rule {
@@ -36,6 +36,7 @@ const shared = globalThis as { [GLOBAL]?: Storage };
 export const MARK = 'classconf';
 const TYPE_WITHOUT_CODE = /^(classconf|(nested|whitelist|promise)Validation)$/;
 
+const loadedPackage = moduleFinder(/class-validator.cjs.index\.js$/);
 let checked: Storage | undefined;
 let hasAsked = false;
 let waitingMarks: Rule[] | undefined;
@@ -64,10 +65,9 @@ function askLoadedPackage(): Storage | undefined {
   // Searching all modules for each class would slow the start of an app that has only schemas.
   if (hasAsked) return undefined;
   hasAsked = true;
-  const modules = loadedModules() ?? {};
-  const entry = Object.keys(modules).find((file) => /class-validator.cjs.index\.js$/.test(file));
+  const entry = loadedPackage();
   if (!entry) return undefined;
-  const loaded = modules[entry].exports as { getMetadataStorage?: () => Storage };
+  const loaded = entry.exports as { getMetadataStorage?: () => Storage };
   return loaded.getMetadataStorage?.() ?? unreadable();
 }
 

@@ -63,6 +63,25 @@ it('takes a separator and jsonParse', async () => {
   expect((await bind(Untyped, { files: { '.env': 'APP--VALUE=5' }, loaders })).value).toBe('5');
 });
 
+it('reads plain lines as it does when another line needs the dotenv package', async () => {
+  const piece = fc.constantFrom(...'xx1 =$:/\\#"\'`é\t', ' #', '\\n');
+  const text = fc.array(piece, { maxLength: 5 }).map((parts) => parts.join(''));
+  const value = fc.tuple(fc.constantFrom('', '', '"', "'"), text, fc.constantFrom('', '', ' # c'));
+  const line = value.map(([quote, inner, comment]) => quote + inner + quote + comment);
+  const gap = fc.constantFrom('\n', '\r\n', '\n\n# "note\n');
+  const read = async (dotenv: string) => {
+    const { store, warnings } = await load(Pair, { files: { '.env': dotenv } });
+    return [store.explain(), warnings];
+  };
+  await fc.assert(
+    fc.asyncProperty(line, gap, line, async (a, between, b) => {
+      const dotenv = `A=${a}${between}B=${b}\n`;
+      expect(await read(dotenv)).toEqual(await read(`${dotenv}export ZZZZZZ=1`));
+    }),
+    { seed: 1, numRuns: 600 },
+  );
+});
+
 it("gives the values of dotenv's default parser", async () => {
   const pieces = fc.constantFrom(
     '\nA=',

@@ -2,10 +2,11 @@ import { types } from 'node:util';
 import { advance, describeMatch, type Match, matchBelow } from '../../layers/match.js';
 import { normalize } from '../../layers/names.js';
 import { entriesOf } from '../../layers/plain-tree.js';
+import { checkRoom } from '../../layers/room.js';
 import { Scope } from '../../layers/scope.js';
+import { append } from '../../record/bound-field.js';
 import { type FieldType, isScalar, type MapType, sectionWithin } from '../../schema/description.js';
 import { typeOfValue } from '../../schema/infer-type.js';
-import { checkRoom } from '../room.js';
 import type { Reader } from './reading.js';
 import { openStructure } from './structure.js';
 
@@ -17,7 +18,7 @@ interface MapItem {
   /** Only a variable has named the key so far, so a file's exact spelling of it takes over. */
   isLoose: boolean;
   readonly base?: unknown;
-  readonly matches: Match[];
+  matches: readonly Match[];
 }
 
 /** Merges the default and all sources key by key. */
@@ -77,7 +78,10 @@ function groupByKey(
   const innerObjects = new Set(
     defaults.filter(([, value]) => entriesOf(value)).map(([key]) => normalize(key)),
   );
-  const keyed = matches.flatMap((match) => keysIn(match, item, innerObjects));
+  const keyed = matches.flatMap((match, at) => {
+    checkRoom(at);
+    return keysIn(match, item, innerObjects);
+  });
   // The default of an untyped object names its fields, and a field answers to any spelling.
   const fields = new Set(item.kind === 'unknown' ? entries.values() : []);
 
@@ -95,7 +99,7 @@ function groupByKey(
       alike && (isLoose || ((alike.isLoose || fields.has(alike)) && !spelledHere.has(alike.key)));
     const entry = entries.get(key) ?? (folds ? alike : { key, isLoose, matches: [] });
     if (entry.isLoose && !isLoose) Object.assign(entry, { key, isLoose });
-    entry.matches.push(match);
+    entry.matches = append(entry.matches, match);
     entries.set(entry.key, entry);
   }
   return new Set(entries.values());

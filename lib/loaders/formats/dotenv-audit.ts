@@ -1,3 +1,6 @@
+import type * as Dotenv from 'dotenv';
+import { checkRoom } from '../../layers/room.js';
+
 const MOST_WARNINGS = 20;
 const ASSIGNMENT = /[^\S\n]*(?:export[^\S\n]+)?([\w.-]+)(?:[^\S\n]*=|:(?=\s))[^\S\n]*/y;
 const NOTHING_MORE = /[^\S\n]*(?:#|\n|$)/y;
@@ -11,6 +14,21 @@ interface Assignment {
 }
 
 type Warn = (message: string, line: number) => void;
+
+/** Reads a file with the dotenv package, adds the lines, and warns of what that package loses. */
+export function readAnyDotenv(
+  text: string,
+  warn: Warn,
+  add: (label: string, value: string, line?: number, quote?: string) => void,
+): void {
+  const assignments = auditDotenv(text, warn);
+  // The default parser is a regular expression that takes quadratic time on some files.
+  const values = (require('dotenv') as typeof Dotenv).parse(text, { fast: true });
+  for (const label in values) {
+    const { line, quote } = assignments.get(label) ?? {};
+    add(label, values[label], line, quote);
+  }
+}
 
 /**
  * Walks a file as dotenv does, to find the line of each key and the places where dotenv's reading
@@ -27,6 +45,7 @@ export function auditDotenv(source: string, report: Warn): Map<string, Assignmen
   };
 
   for (let at = 0; at < text.length; line++) {
+    checkRoom(line);
     let end = endOfLine(text, at);
     ASSIGNMENT.lastIndex = at;
     const key = ASSIGNMENT.exec(text)?.[1];

@@ -1,4 +1,4 @@
-import type { Layer } from '../../../layers/layer.js';
+import type { Layer, TreeNode } from '../../../layers/layer.js';
 import { type Match, matchBelow, rootMatch } from '../../../layers/match.js';
 import { normalize } from '../../../layers/names.js';
 import { onDemand } from '../../../on-demand.js';
@@ -42,6 +42,11 @@ function isUnusual({ node }: Match): boolean {
   return typeof text === 'string' && UNUSUAL.test(text);
 }
 
+function isServiceLink(node: TreeNode): boolean {
+  const { key } = node;
+  return SERVICE_LINK.test(key) || (key.endsWith('_PORT') && String(node.value).startsWith('tcp:'));
+}
+
 /** The variables that a system sets, such as `USER`, have no `_`. */
 function isOneWord({ layer, node }: Match): boolean {
   return layer.traits.kind === 'environment' && !node.key.includes('_');
@@ -54,7 +59,7 @@ function strayVariables(configs: readonly BoundConfig[], { findings }: BindConte
   const add = (match: Match): void => {
     const { node, layer } = match;
     if (layer.traits.kind !== 'environment' || findings.used.has(node) || seen.has(node)) return;
-    if (!findings.known.has(node) && !SERVICE_LINK.test(node.key)) strays.push(match);
+    if (!findings.known.has(node) && !isServiceLink(node)) strays.push(match);
     seen.add(node);
   };
   const addFrom = (layer: Layer): void => {

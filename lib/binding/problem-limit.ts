@@ -1,15 +1,5 @@
 import type * as V8 from 'node:v8';
-import { onDemand } from '../on-demand.js';
-
-const heap = onDemand<typeof import('../layers/heap.js')>(() => require('../layers/heap.js'));
-
-/** Up to this many items or keys, memory is no concern. */
-export const SHORT_LIST = 1000;
-
-/** Is called for each item of a list or map, and throws a `SourceError` if the heap is nearly full. */
-export function checkRoom(position: number): void {
-  if (position >= SHORT_LIST) heap().checkHeap();
-}
+import { SHORT_LIST } from '../layers/room.js';
 
 /** What a problem may take, with its issue and its lines of the report. */
 const BYTES_PER_PROBLEM = 8192;
