@@ -8,7 +8,7 @@ import { isMaskedInReports } from '../../secrets/decide/reports.js';
 import { shownValue } from '../../secrets/hide/display.js';
 import type { Scrub } from '../../secrets/hide/mask.js';
 import { DEFAULT_ORIGIN } from '../read/field.js';
-import { Suggestions } from './suggest.js';
+import { Suggestions } from '../../layers/suggest.js';
 import { type UnusedKey, unusedKeysOf } from './unused-keys.js';
 import { hintForUrlRule } from './url-rule.js';
 

@@ -7,9 +7,11 @@ import type { BoundField } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import { isKeyVariable } from '../../secrets/encryption/encryption.js';
 import { MASK } from '../../secrets/hide/mask.js';
-import type { Suggestions } from './suggest.js';
+import type { Suggestions } from '../../layers/suggest.js';
 
-const suggest = onDemand<typeof import('./suggest.js')>(() => require('./suggest.js'));
+const suggest = onDemand<typeof import('../../layers/suggest.js')>(() =>
+  require('../../layers/suggest.js'),
+);
 
 /** A file with more unbound keys than this holds other things than settings. */
 const MOST_SUGGESTIONS_TRIED = 500;

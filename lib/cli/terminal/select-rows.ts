@@ -1,4 +1,4 @@
-import { closest } from '../../binding/diagnose/suggest.js';
+import { closest } from '../../layers/suggest.js';
 import { flatten, splitLevels } from '../../layers/names.js';
 import type { ExplainRow } from '../../report/explain.js';
 

@@ -9,8 +9,8 @@ import { onDemand } from '../../on-demand.js';
 import { sensitiveTest } from '../../secrets/decide/sensitive.js';
 import type { LoaderContext } from '../options.js';
 
-const decryption = onDemand<typeof import('./../../secrets/encryption/decrypter.js')>(() =>
-  require('./../../secrets/encryption/decrypter.js'),
+const decryption = onDemand<typeof import('../../secrets/encryption/decrypter.js')>(() =>
+  require('../../secrets/encryption/decrypter.js'),
 );
 
 /** Binding does no I/O, so it is handed the functions that decrypt values and read files. */

@@ -1,5 +1,5 @@
 import type * as Levenshtein from 'fastest-levenshtein';
-import { flatten } from '../../layers/names.js';
+import { flatten } from './names.js';
 
 const MOST_EDITS = 2;
 /** In a shorter last word, two edits make another real word: `port`, `host`. */
