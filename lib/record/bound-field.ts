@@ -38,6 +38,10 @@ export class BoundField {
   isHollow?: boolean;
   /** Its `@ValidateIf` is false for the value as the source wrote it. */
   isSwitchedOff?: boolean;
+  /** A condition of it has held only through an undeclared `NODE_ENV`. Validation resets it. */
+  isLenient?: boolean;
+  /** Each PEM text that was given its line breaks, and how it was written. */
+  writtenPems?: Map<unknown, unknown>;
   /** The instances inside the value. */
   sections: readonly BoundSection[] = NONE;
   problems: readonly Problem[] = NONE;
@@ -89,8 +93,15 @@ export interface BoundSection {
   readonly keys: readonly string[];
   /** Where its fields were looked up. Only a class with conditions keeps it. */
   readonly scope?: Scope;
-  /** The instance as its conditions and validators see it. */
-  view?: Instance;
+  view?: SectionView;
+}
+
+/** How the conditions and validators of a class that has any are called. */
+export interface SectionView {
+  /** Whether a condition of the field holds. */
+  holds(bound: BoundField, condition: (object: Instance) => unknown): boolean;
+  /** Runs the field's validators, with the object to give them. */
+  judge(bound: BoundField, run: (object: Instance) => void): void;
 }
 
 /** One class, bound to one stack of layers. */

@@ -62,7 +62,7 @@ function findStorage(): Storage {
   return (require('class-transformer/esm2015/storage') as StorageModule).defaultMetadataStorage;
 }
 
-/** Whether `@Exclude()` is on the class itself, so that only `@Expose()` opens a field to sources. */
+/** Whether `@Exclude()` is on the class itself, so that class-transformer sets only what has `@Expose()`. */
 export function excludesAll(target: ConfigClass): boolean {
   const excluded = found?._excludeMetadatas.get(target)?.get(undefined);
   if (!excluded || found?._exposeMetadatas.get(target)?.has(undefined)) return false;

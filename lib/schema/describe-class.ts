@@ -116,7 +116,7 @@ export function describeAnew(
         transformers.get(key),
       );
       if (isClosed && !transformers.get(key)?.exposed && !metadata.get(key)?.key)
-        field = { ...field, names: [], excludedNames: field.names };
+        field = { ...field, isUnexposed: true };
       if (isGetter) fields.push({ ...field, names: [], isGetter });
       else fields.push(giver < 0 ? field : { ...field, initializedBy: parents[giver] });
     }
@@ -169,9 +169,15 @@ function describeField(
     initial: initial ?? defaults.at(0)?.value,
   };
   const wraps = wrapsSecret(evidence) || undefined;
+  // Such a property is a field by what the mapped type itself copies, under its own name.
+  const keepsOwnName =
+    own.key?.isCopied &&
+    (rules.length > 0 || initial !== undefined || transformer !== UNTRANSFORMED);
   return {
     key,
-    names: transformer.excluded ? [] : namesOf(transformer.exposed?.name ?? key, own.key),
+    names: transformer.excluded
+      ? []
+      : namesOf(transformer.exposed?.name ?? key, own.key, keepsOwnName),
     type: inferType(evidence, transformer.transformers.length ? builtSections : sections),
     evidence,
     explicit: Boolean(

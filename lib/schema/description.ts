@@ -30,6 +30,7 @@ export interface SectionType {
   readonly variants?: {
     readonly property: string;
     readonly classes: Map<string, ConfigClass>;
+    readonly types: readonly SectionType[];
     /** The instance gets the property even if its class has no such field. */
     readonly keepsProperty?: boolean;
   };
@@ -61,6 +62,8 @@ export interface FieldName {
   /** Counted from the root of the sources, not from the class's prefix. */
   readonly absolute: boolean;
   readonly deprecated?: boolean;
+  /** It counts only while no source has the field's main name. */
+  readonly isFallback?: boolean;
 }
 
 /** Everything that can tell a field's type, in order of authority. */
@@ -83,8 +86,8 @@ export interface FieldDescription extends Pick<
   readonly type: FieldType;
   /** What `type` was inferred from. A field of a schema has none. */
   readonly evidence?: TypeEvidence;
-  /** The names that it would have without the `@Exclude()` on its class. */
-  readonly excludedNames?: readonly FieldName[];
+  /** Its class has `@Exclude()` and it has no `@Expose()`, so class-transformer would leave it out. */
+  readonly isUnexposed?: boolean;
   /** A decorator asked for the type, so it holds even with `implicitConversion: false`. */
   readonly explicit: boolean;
   /** May be left unset: `@IsOptional()`, a conditional requirement, or optional in its schema. */
@@ -139,7 +142,9 @@ export function sectionWithin(type: FieldType): SectionType | undefined {
 
 /** Whether a section within the type marks any field, at any depth, as secret. */
 export function hasSecretField(type: FieldType, seen = new Set<ClassDescription>()): boolean {
-  const section = sectionWithin(type)?.describe();
+  const within = sectionWithin(type);
+  if (within?.variants?.types.some((subtype) => hasSecretField(subtype, seen))) return true;
+  const section = within?.describe();
   if (!section || seen.has(section)) return false;
   seen.add(section);
   return section.fields.some((field) => field.secret || hasSecretField(field.type, seen));
@@ -152,14 +157,26 @@ function nameOf(levels: string[], absolute: boolean, deprecated?: boolean): Fiel
   return { levels, lookup: levels.map(normalize), absolute, deprecated };
 }
 
-/** A field's names in order of preference: its main name, aliases, then deprecated names. */
-export function namesOf(ownName: string, key: FieldMetadata['key']): FieldName[] {
-  const ownLevels = INNER_LEVEL.test(ownName) ? splitLevels(ownName) : [ownName];
-  const main = key?.name ? nameOf(splitLevels(key.name), true) : nameOf(ownLevels, false);
-  if (!key) return [main];
-  return [
-    main,
+/**
+ * A field's names in order of preference: its main name, aliases, then deprecated names.
+ *
+ * @param keepsOwnName the names in `key` are another class's too, so the field's own comes first
+ */
+export function namesOf(
+  ownName: string,
+  key: FieldMetadata['key'],
+  keepsOwnName = false,
+): FieldName[] {
+  const own = nameOf(INNER_LEVEL.test(ownName) ? splitLevels(ownName) : [ownName], false);
+  if (!key) return [own];
+  const names = [
+    key.name ? nameOf(splitLevels(key.name), true) : own,
     ...(key.aliases ?? []).map((alias) => nameOf(splitLevels(alias), true)),
     ...(key.deprecated ?? []).map((old) => nameOf(splitLevels(old), true, true)),
+  ];
+  if (!keepsOwnName) return names;
+  return [
+    own,
+    ...names.filter((name) => name !== own).map((name) => ({ ...name, isFallback: true })),
   ];
 }

@@ -150,7 +150,8 @@ function declaredType(
   if (discriminator) {
     const base = own.nested?.type ?? (() => (isClass ? type : Object) as ConfigClass);
     const classes = new Map(discriminator.subTypes.map(({ name, value }) => [name, value]));
-    const variants = { property: discriminator.property, classes, keepsProperty };
+    const subtypes = [...classes.values()].map((each) => sections.typeOf(() => each));
+    const variants = { property: discriminator.property, classes, types: subtypes, keepsProperty };
     return { ...sections.typeOf(base), variants };
   }
   if (own.nested) return sections.typeOf(own.nested.type);

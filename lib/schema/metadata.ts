@@ -29,7 +29,12 @@ export type DurationUnit = 'ms' | 's' | 'm' | 'h' | 'd';
 
 /** What this library's decorators say of one property. */
 export interface FieldMetadata {
-  key?: { name?: string; aliases?: readonly string[]; deprecated?: readonly string[] };
+  key?: {
+    name?: string;
+    aliases?: readonly string[];
+    deprecated?: readonly string[];
+    /** A mapped type took it from another class. */ isCopied?: boolean;
+  };
   nested?: { type: () => ConfigClass; map?: boolean };
   separator?: string | RegExp;
   unit?: 'duration' | 'bytes';
@@ -89,7 +94,10 @@ export function fieldMetadataOf(lineage: readonly ConfigClass[]): Map<string, Fi
       const source = type === MARK ? (constraints?.[0] as ConfigClass) : target;
       if (source === target) continue;
       // A mapped type copied the mark. A subclass beats its parent, and else the first class wins.
-      const copied = mappedMetadataOf(source).get(key);
+      const original = mappedMetadataOf(source).get(key);
+      const copied = original?.key
+        ? { ...original, key: { ...original.key, isCopied: true } }
+        : original;
       const known = merged.get(key);
       const first = known && sources.get(key);
       const wins = !first || source.prototype instanceof first;

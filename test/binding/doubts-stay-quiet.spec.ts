@@ -89,3 +89,19 @@ describe('random ordinary values draw no doubt:', () => {
     fc.assert(quiet, { numRuns: 500, seed: 14 });
   });
 });
+
+it("leaves the app's own templates alone, and still doubts a deployment's", async () => {
+  class Log {
+    file = '';
+    line = '';
+    template = '';
+    password = '';
+    host = '';
+  }
+  const text = 'FILE=%DATE%\nLINE="{{ message }}"\nPASSWORD="{{ value }}"\nHOST={{ host }}';
+  const { warnings } = await load(Log, {
+    files: { '.env': text },
+    env: { TEMPLATE: '{{ message }}' },
+  });
+  expect(warnings.map((warning) => warning.split(':')[0])).toEqual(['password', 'host']);
+});

@@ -1,6 +1,7 @@
 import { absentDotenvs } from '../../layers/absent-dotenvs.js';
 import type { BoundConfig, BoundField } from '../../record/bound-field.js';
 import type { ResolveContext } from '../../schema/metadata.js';
+import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 
 /** An optional `.env` is skipped in silence, which hides that the app started in another folder. */
 export function warnOfAbsentDotenv(
@@ -15,7 +16,8 @@ export function warnOfAbsentDotenv(
     layers.some(({ traits }) => traits.kind === 'file' && traits.variables),
   );
   if (hasDotenv) return;
-  source.warn(
+  warnInOwnWords(
+    { source },
     `Values are missing, and there is no file at ${absent.join(' or ')}; ` +
       'if they are in a .env elsewhere, start the app in its folder or set the cwd option',
   );

@@ -17,7 +17,7 @@ export function skipServiceLink(reading: Reading, match: Match, keys: readonly s
   const names = namesIn.get(layer) ?? new Set(layer.root.children?.map(({ label }) => label));
   namesIn.set(layer, names);
   if (!names.has(`${spellingOf(match).replace(/_PORT$/, '')}_SERVICE_HOST`)) return false;
-  reading.context.source.warn(
+  reading.warn(
     `${describeMatch(match)} is a Kubernetes service link, not a port, and is skipped for ` +
       `${reading.pathAt(keys)}; set enableServiceLinks: false on the pod to be rid of it`,
   );

@@ -4,7 +4,13 @@ import { isPlainObject, plainTree } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
 import { append, type BoundField, type Instance } from '../../record/bound-field.js';
 import type { ConfigClass } from '../../schema/config-class.js';
-import { describeAnew, describeBuilt, isDecorated, retype } from '../../schema/describe-class.js';
+import {
+  describeAnew,
+  describeBuilt,
+  isDecorated,
+  retype,
+  sampleOf,
+} from '../../schema/describe-class.js';
 import {
   type ClassDescription,
   type FieldDescription,
@@ -85,19 +91,21 @@ function adoptField(
   }
 
   const place = matchBelow(match, { ...plainTree(value), key }, true);
-  const isFinal = field.transformers.length > 0 && !isUntransformed(field, value);
+  // For a declared class these count as they do from a source, and leave the class's default.
+  const mayBeUnset = value === null || (typeof value === 'string' && !value.trim());
+  const hasDefault = mayBeUnset && description.target && sectionWithin(holding.bound.field.type);
+  const isFinal =
+    field.transformers.length > 0 &&
+    !(hasDefault && value === null) &&
+    !isUntransformed(field, value) &&
+    value !== inputAt(holding.bound, [...keys, key]);
   if (isFinal && !sectionWithin(type)) {
     const source = { ...place, node: { key, value } };
     return Object.assign(reading.bound, { value, source, used: [source], derived: true });
   }
   if (isFinal) reading = startField(holding, keys, instance, { ...field, transformers: [] });
-  readField(
-    reading,
-    new Scope([place]),
-    siblings,
-    value === null || value === '' ? value : undefined,
-    true,
-  );
+  const initial = hasDefault ? sampleOf(description.target)[key] : mayBeUnset ? value : undefined;
+  readField(reading, new Scope([place]), siblings, initial, !hasDefault);
   return reading.bound;
 }
 
@@ -108,4 +116,28 @@ function isUntransformed(field: FieldDescription, value: unknown): boolean {
   return (
     type.kind === 'list' || (isScalar(type) && /^(number|boolean|bigint|date|url)$/.test(type.kind))
   );
+}
+
+const parsedInputs = new WeakMap<BoundField, unknown>();
+
+/**
+ * What the holder's transform was given for this place. A value that is still the same was copied in
+ * past its own transform, or that transform leaves it alone; either way it can run now.
+ */
+function inputAt(holder: BoundField, keys: readonly string[]): unknown {
+  if (!parsedInputs.has(holder)) parsedInputs.set(holder, parsed(holder.inputs?.[0]));
+  const input = keys.reduce(
+    (at, key) => (at as Instance | undefined)?.[key],
+    parsedInputs.get(holder),
+  );
+  // An object may have been changed in place.
+  return typeof input === 'object' ? undefined : input;
+}
+
+function parsed(input: unknown): unknown {
+  try {
+    return typeof input === 'string' ? JSON.parse(input) : input;
+  } catch {
+    return undefined;
+  }
 }

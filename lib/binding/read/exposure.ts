@@ -1,54 +1,56 @@
-// What `@Expose`, a class's `@Exclude` and the `transform` option say of which fields sources set.
+// Where `@Expose`, a class's `@Exclude` and the `transform` option would make class-transformer differ.
 import type { ClassTransformOptions } from 'class-transformer';
 import { describeMatch, type Match } from '../../layers/match.js';
 import { isSelected } from '../../schema/class-transformer.js';
 import { type FieldDescription, isScalar } from '../../schema/description.js';
+import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { Siblings } from './field-scope.js';
 import type { Reading } from './reading.js';
 
 /** Code that can make a value out of none: it reads other values, or has a fallback. */
 const FILLS_IN = /\bobj\b|\?\?|\|\|/;
 
-/** Whether sources may set the field. It warns wherever class-transformer would decide otherwise. */
-export function isOpen(reading: Reading, siblings: Siblings): boolean {
+/** Sources set the field whatever these say. It warns wherever class-transformer would decide otherwise. */
+export function warnOfExposure(reading: Reading, siblings: Siblings): void {
   const { bound, context } = reading;
   const { field } = bound;
   const { transform = {} } = context.options;
-  const { warn } = context.source;
   const exposed = field.evidence?.transformer.exposed;
   const path = reading.pathAt([]);
 
-  if (field.excludedNames || (exposed && !isSelected(exposed, transform))) {
-    const cause = field.excludedNames
-      ? `${siblings.description.name} has @Exclude(), and ${path} has no @Expose(); add one`
-      : `the transform option does not select the groups or version in the @Expose() of ${path}; change either`;
-    for (const match of placesOf(reading, siblings)) {
-      context.findings.addTree('known', match.node);
-      warn(`${describeMatch(match)} is ignored: ${cause}, or remove the setting`);
-    }
-    return false;
-  }
-
+  const isLeftOut = field.isUnexposed ?? (exposed && !isSelected(exposed, transform));
   const unapplied = field.evidence && unappliedOption(field, transform);
-  const mayFillIn = exposed && !transform.exposeDefaultValues && expectsEmptyCall(field);
-  if (!unapplied && !mayFillIn) return true;
+  const mayFillIn =
+    exposed && !isLeftOut && !transform.exposeDefaultValues && expectsEmptyCall(field);
+  if (!isLeftOut && !unapplied && !mayFillIn) return;
   const place = placesOf(reading, siblings).at(-1);
+  if (place && isLeftOut) {
+    const cause = field.isUnexposed
+      ? `${siblings.description.name} has @Exclude(), and the field has no @Expose(); add one`
+      : 'the transform option does not select the groups or version in its @Expose(); change either';
+    warnInOwnWords(
+      context,
+      `${describeMatch(place)} sets ${path}, which class-transformer would leave out: ${cause}, ` +
+        'or put @Exclude() on the field to keep sources away',
+    );
+  }
   if (place && unapplied) {
-    warn(
+    warnInOwnWords(
+      context,
       `${describeMatch(place)} sets ${path}, because transform.${unapplied} does not apply in ` +
         'classconf; remove the option, and use decorators such as @Exclude() and @Type()',
     );
   } else if (!place && mayFillIn && field.names.length) {
-    warn(
+    warnInOwnWords(
+      context,
       `${path} is not set, so its @Transform does not run, where class-transformer runs it for ` +
         '@Expose(); give the field a default, or compute it in a getter or with @Resolve',
     );
   }
-  return true;
 }
 
 function placesOf({ root, bound: { field } }: Reading, { scope }: Siblings): Match[] {
-  return (field.excludedNames ?? field.names).flatMap(({ absolute, lookup }) => {
+  return field.names.flatMap(({ absolute, lookup }) => {
     const found = (absolute ? root : scope).at(lookup);
     return isScalar(field.type) ? found.ends : found.matches;
   });

@@ -6,6 +6,9 @@ import { type ClassDescription, isScalar } from '../../schema/description.js';
 import type { Reading } from './reading.js';
 
 const secretFiles = onDemand<typeof import('./secret-file.js')>(() => require('./secret-file.js'));
+const copiedNames = onDemand<typeof import('./copied-names.js')>(() =>
+  require('./copied-names.js'),
+);
 
 /** Added for each alias, so that any spelling of an earlier name outranks a later name. */
 const ALIAS_DISTANCE = 1000;
@@ -23,9 +26,12 @@ export function fieldScope(
   isMarkedSecret: boolean,
 ): Scope {
   const { field } = reading.bound;
+  const names = field.names.at(1)?.isFallback
+    ? copiedNames().namesInForce(reading, section)
+    : field.names;
   let scope = Scope.EMPTY;
-  for (let position = 0; position < field.names.length; position++) {
-    const name = field.names[position];
+  for (let position = 0; position < names.length; position++) {
+    const name = names[position];
     const from = name.absolute ? reading.root : section;
     const found = isScalar(field.type) ? from.endingAt(name.lookup) : from.at(name.lookup);
     if (name.deprecated) warnOfDeprecated(reading, found);
@@ -45,19 +51,20 @@ export function fieldScope(
     scope = withoutSiblings(scope, normalize(field.key), siblings);
   }
   const readsFile = isMarkedSecret && field.type.kind !== 'section';
-  return readsFile ? secretFiles().withSecretFile(reading, scope, section, siblings) : scope;
+  return readsFile ? secretFiles().withSecretFile(reading, names, scope, section, siblings) : scope;
 }
 
 function further(matches: readonly Match[], by: number): Scope {
   return new Scope(matches.map((match) => ({ ...match, distance: match.distance + by })));
 }
 
-function warnOfDeprecated({ bound, context }: Reading, found: Scope): void {
+function warnOfDeprecated(reading: Reading, found: Scope): void {
+  const { bound } = reading;
   for (const match of found.matches) {
     if (match.joiner === '_' && bound.field.type.kind !== 'section') continue;
     const { variables } = match.layer.traits;
     const current = variables ? variableName(bound.levels, variables) : bound.levels.join('.');
-    context.source.warn(`${describeMatch(match)} is deprecated; use ${current}`);
+    reading.warn(`${describeMatch(match)} is deprecated; use ${current}`);
   }
 }
 

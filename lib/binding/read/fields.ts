@@ -49,10 +49,8 @@ export function bindFields(
     const { key, evidence } = field;
     let reading = startField(holding, keys, instance, field);
     if (field.isGetter) return reading.bound;
-    const hasExposure =
-      field.excludedNames ?? evidence?.transformer.exposed ?? context.options.transform;
-    if (hasExposure && !exposure().isOpen(reading, siblings))
-      reading = startField(holding, keys, instance, { ...field, names: [] });
+    if (field.isUnexposed ?? evidence?.transformer.exposed ?? context.options.transform)
+      exposure().warnOfExposure(reading, siblings);
     if (evidence?.transformer.chooseType) {
       const type = chosenTypes().chooseType(reading, siblings);
       if (!type) return reading.bound;
@@ -71,7 +69,7 @@ export function bindFields(
   for (const key of description.unmarked) {
     const match = scope.child(normalize(key)).ends.at(-1);
     if (!match) continue;
-    context.source.warn(
+    holding.warn(
       `${describeMatch(match)} is ignored: ${description.name}.${key} has no decorator and no ` +
         'default, so it is not a field; add a validator or @ConfigKey()',
     );

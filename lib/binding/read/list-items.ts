@@ -82,7 +82,7 @@ function keepsObjectsWhole(
     return false;
   }
   if (pieces.length === 1 && type.separator === ',' && match.rank >= 0 && !reading.bound.verbatim) {
-    reading.context.source.warn(
+    reading.warn(
       `${describeMatch(match)} is a JSON object, and is taken as the one item of the list ${reading.pathAt(keys)}; ${hint}`,
     );
   }

@@ -39,9 +39,7 @@ export const readMap: Reader<MapType> = (reading, type, slot) => {
     if (key === '__proto__' && !type.asMap) {
       for (const place of places) {
         reading.markUsed(place.node);
-        reading.context.source.warn(
-          `${describeMatch(place)} is ignored: __proto__ cannot be a key`,
-        );
+        reading.warn(`${describeMatch(place)} is ignored: __proto__ cannot be a key`);
       }
       continue;
     }

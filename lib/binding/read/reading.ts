@@ -2,12 +2,17 @@ import type { TreeNode } from '../../layers/layer.js';
 import { byPrecedence } from '../../layers/lookup.js';
 import { describeMatch, type Match, spellingOf, textOf } from '../../layers/match.js';
 import type { Scope } from '../../layers/scope.js';
+import { onDemand } from '../../on-demand.js';
 import { append, type BoundField, type Instance } from '../../record/bound-field.js';
 import type { FieldType } from '../../schema/description.js';
 import { DecryptionError } from '../../secrets/encryption/decryption-error.js';
 import { encryptedBy } from '../../secrets/encryption/encryption.js';
 import { SecretValue } from '../../secrets/secret-value.js';
 import type { BindContext } from '../context.js';
+
+const ownWords = onDemand<typeof import('../../secrets/hide/own-words.js')>(() =>
+  require('../../secrets/hide/own-words.js'),
+);
 
 /** One value to read: a whole field, or an item at `keys` inside it. */
 export interface Slot {
@@ -38,6 +43,11 @@ export class Reading {
     return [...this.bound.path, ...keys].join('.');
   }
 
+  /** @param message one that quotes no value */
+  warn(message: string): void {
+    ownWords().warnInOwnWords(this.context, message);
+  }
+
   /** The winner among places that all set one value. */
   pick(candidates: Match[], keys: readonly string[]): Match | undefined {
     const ranked = byPrecedence(candidates, keys.at(-1) ?? this.bound.field.key);
@@ -53,12 +63,11 @@ export class Reading {
     this.bound.overridden = append(this.bound.overridden, loser);
     if (loser.rank < 0 || (!winner.node.children && textOf(loser.node) === textOf(winner.node)))
       return;
-    const { warn } = this.context.source;
     if (loser.rank === winner.rank) {
       const both = `${describeMatch(winner)} and ${describeMatch(loser)}`;
-      warn(`${both} set ${this.pathAt(keys)} to different values; the first is used`);
+      this.warn(`${both} set ${this.pathAt(keys)} to different values; the first is used`);
     } else if (loser.layer.traits.kind === 'environment' && winner.layer.traits.kind === 'file') {
-      warn(
+      this.warn(
         `${describeMatch(winner)} overrides the environment variable ${spellingOf(loser)}; ` +
           'put processEnvLoader() last if the environment should win',
       );

@@ -16,7 +16,11 @@ export const readScalar: Reader<ScalarType> = (reading, type, slot) => {
   const node = match && reading.open(match, slot.keys);
   if (!node) return undefined;
   const value = convert(type, node);
-  if (!(value instanceof Problem)) return reading.bound.verbatim ? value : withLineBreaks(value);
+  if (!(value instanceof Problem)) {
+    const read = reading.bound.verbatim ? value : withLineBreaks(value);
+    if (read !== value) (reading.bound.writtenPems ??= new Map()).set(read, value);
+    return read;
+  }
   const shown = typeof node.value === 'object' ? node.text : textOf(node);
   return reading.bound.fail({ ...value, match, keys: slot.keys, value: shown });
 };

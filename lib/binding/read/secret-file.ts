@@ -20,6 +20,7 @@ function fieldNamesOf(description: ClassDescription): Set<string> {
 /** A secret's scope with the content of its `NAME_FILE`, where that outranks `NAME`. */
 export function withSecretFile(
   reading: Reading,
+  names: readonly FieldName[],
   scope: Scope,
   section: Scope,
   siblings: ClassDescription,
@@ -31,7 +32,7 @@ export function withSecretFile(
     const isField = found.length && !absolute && fieldNamesOf(siblings).has(last);
     return isField ? [] : found;
   };
-  const pointers = bound.field.names.flatMap(pointersOf);
+  const pointers = names.flatMap(pointersOf);
   if (!pointers.length || !context.readFile) return scope;
 
   for (const { node } of pointers) context.findings.used.add(node);
@@ -45,7 +46,7 @@ export function withSecretFile(
   if (rival?.rank !== pointer.rank) {
     const content = contentAt(pointer, reading, context.readFile);
     if (content instanceof Problem) bound.fail({ ...content, match: pointer });
-    if (typeof content !== 'string') return direct;
+    if (typeof content !== 'string') return accountedFor(direct, reading);
     const file = matchBelow(pointer, { key: '', value: content, secret: true }, true);
     return direct.merge(new Scope([{ ...file, distance: -1 }]));
   }
@@ -58,6 +59,12 @@ export function withSecretFile(
       match: pointer,
     });
   }
+  return accountedFor(direct, reading);
+}
+
+/** A field that has failed reads no further, but `NAME` is still its variable. */
+function accountedFor(direct: Scope, reading: Reading): Scope {
+  if (reading.bound.failed) for (const { node } of direct.ends) reading.markUsed(node);
   return direct;
 }
 

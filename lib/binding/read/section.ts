@@ -68,7 +68,9 @@ function isListShaped({ rest, node }: Match): boolean {
 }
 
 function hasAbsoluteNames(type: SectionType): boolean {
-  return type.describe().fields.some(({ names }) => names.some(({ absolute }) => absolute));
+  return type
+    .describe()
+    .fields.some(({ names }) => names.some(({ absolute, isFallback }) => absolute && !isFallback));
 }
 
 /** Whether an optional section is set. An empty variable, or one that no field reads, is not enough. */

@@ -8,6 +8,7 @@ import { retype } from '../../schema/describe-class.js';
 import { hasSecretField, isScalar, sectionWithin } from '../../schema/description.js';
 import { holdsEncrypted } from '../../secrets/encryption/encryption.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
+import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import { convert, EXPECTED } from '../convert/scalars.js';
 import { isThenable } from '../steps.js';
 import { readAsLoaded } from './as-loaded.js';
@@ -88,7 +89,7 @@ function readResult(reading: Reading, value: unknown, source: Match, slot: Slot)
     : readAsLoaded(reading, { ...result, base: undefined });
 }
 
-/** In `trust: boolean | string = false` only the default says boolean, and the transform knows better. */
+/** In `trust: boolean | string = false` only the default says boolean, so other text may be meant. */
 function isOtherType(reading: Reading, value: string, source: Match): boolean {
   const { field, verbatim } = reading.bound;
   const { type } = field;
@@ -96,11 +97,12 @@ function isOtherType(reading: Reading, value: string, source: Match): boolean {
     return false;
 
   if (retype(field, { initial: undefined }).kind !== 'unknown') return false;
-  // A switch that also takes a word is common. For any other default the text may well be a slip.
-  if (type.kind !== 'boolean' && !verbatim) {
-    reading.context.source.warn(
-      `${describeMatch(source)} leaves text in ${reading.pathAt([])}, whose default is ` +
-        `${EXPECTED[type.kind]}; add a validator such as @IsInt() to refuse it, or @Verbatim() if it is meant`,
+  // `flase` for a plain switch looks the same as `loopback` for one that also takes a word.
+  if (!verbatim) {
+    const effect = type.kind === 'boolean' ? ', and any text counts as true' : '';
+    reading.warn(
+      `${describeMatch(source)} leaves text in ${reading.pathAt([])}, whose default is ${EXPECTED[type.kind]}` +
+        `${effect}; declare the field's type to refuse it, or add @Verbatim() if it is meant`,
     );
   }
   return true;
@@ -112,7 +114,8 @@ function noteDropped(reading: Reading, source: Match, { scope, base }: Slot): vo
   const hasDefault = base !== undefined || scope.matches.length > 0;
   // A required field gets an issue instead.
   if (!hasDefault && !bound.field.optional && bound.field.rules.length) return;
-  context.source.warn(
+  warnInOwnWords(
+    context,
     `${describeMatch(source)} is ignored: the @Transform of ${reading.pathAt([])} gave undefined ` +
       `for it, so the field ${hasDefault ? 'keeps its default' : 'is not set'}; correct the value or remove it`,
   );
@@ -128,7 +131,7 @@ function warnOfOrder(reading: Reading, loaded: unknown, source: Match): void {
   const sample: unknown = Array.isArray(loaded) ? loaded[0] : loaded;
   if (!CONVERTED_FIRST.test(name) || sample == null || sample.constructor?.name === name) return;
   const cause = declared ? `@Type(() => ${name})` : 'enableImplicitConversion';
-  reading.context.source.warn(
+  reading.warn(
     `The @Transform of ${reading.pathAt([])} gets ${describeMatch(source)} as loaded, where ` +
       `class-transformer would have made a ${name} of it first; convert it inside the transform, and remove ${cause}`,
   );

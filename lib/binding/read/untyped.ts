@@ -37,9 +37,7 @@ function readAnyShape(reading: Reading, slot: Slot): unknown {
   if (!top.length) return undefined;
   if (top.some((match) => scalars.has(match))) {
     if (top.some((match) => !scalars.has(match)) && slot.keys.length) {
-      reading.context.source.warn(
-        `${reading.pathAt(slot.keys)} has both a value and keys; the value is used`,
-      );
+      reading.warn(`${reading.pathAt(slot.keys)} has both a value and keys; the value is used`);
     }
     return readUntypedScalar(reading, [...scalars], slot);
   }
@@ -104,7 +102,5 @@ export function warnOfGuess(reading: Reading): void {
   const remedy = field.jsonSchema
     ? 'give it one type in the schema'
     : `declare it with a validator such as ${example}`;
-  reading.context.source.warn(
-    `The type of ${reading.pathAt([])} was guessed from its value; ${remedy}`,
-  );
+  reading.warn(`The type of ${reading.pathAt([])} was guessed from its value; ${remedy}`);
 }

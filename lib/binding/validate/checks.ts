@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { entriesOf } from '../../layers/plain-tree.js';
 import { onDemand } from '../../on-demand.js';
-import type { BoundField, BoundSection, Instance } from '../../record/bound-field.js';
+import type { BoundField, Instance } from '../../record/bound-field.js';
 import { constraintsOf, type Rule } from '../../schema/validator-storage.js';
 import { isTooManyProblems, UNLISTED_PROBLEMS } from '../problem-limit.js';
 import { isThenable, Pending } from '../steps.js';
@@ -13,19 +13,20 @@ const brokenRules = onDemand<typeof import('./broken-rules.js')>(() =>
 );
 const texts = onDemand<typeof import('./written-text.js')>(() => require('./written-text.js'));
 
-/** The object that conditions and validators are given. */
-export function objectOf({ view, instance }: BoundSection): Instance {
-  return view ?? instance;
+/** A field's instance, and the object that its validators are given for it. */
+export interface Owner {
+  readonly instance: Instance;
+  readonly object: Instance;
 }
 
 /** Calls validators, and collects the rules that are broken until all have answered. */
 export class Checks {
   readonly pending = new Pending();
-  readonly #broken = new Map<BoundField, { owner: BoundSection; list: BrokenRule[] }>();
+  readonly broken = new Map<BoundField, { owner: Owner; list: BrokenRule[] }>();
 
   /** Turns the broken rules into problems on their fields. */
   report(): void {
-    for (const [bound, { owner, list }] of this.#broken) {
+    for (const [bound, { owner, list }] of this.broken) {
       bound.problems = bound.problems.concat(brokenRules().problemsOf(list, bound, owner.instance));
       if (isTooManyProblems(list.length))
         bound.fail({ message: UNLISTED_PROBLEMS, match: bound.source });
@@ -36,7 +37,7 @@ export class Checks {
   checkItems(
     rule: Rule,
     bound: BoundField,
-    owner: BoundSection,
+    owner: Owner,
     value: unknown,
     skipped?: Set<unknown>,
   ): boolean {
@@ -54,19 +55,13 @@ export class Checks {
     return entries !== undefined;
   }
 
-  check(
-    rule: Rule,
-    bound: BoundField,
-    owner: BoundSection,
-    value: unknown,
-    at?: string | number,
-  ): void {
+  check(rule: Rule, bound: BoundField, owner: Owner, value: unknown, at?: string | number): void {
     for (const constraint of constraintsOf(rule)) {
       let verdict: unknown;
       try {
         verdict = constraint.instance.validate(
           value,
-          argumentsFor(rule, objectOf(owner), bound.partial ?? bound.value),
+          argumentsFor(rule, owner.object, bound.partial ?? bound.value),
         );
       } catch (error) {
         this.#fail(bound, owner, {
@@ -91,12 +86,7 @@ export class Checks {
     }
   }
 
-  #await(
-    verdict: PromiseLike<unknown>,
-    bound: BoundField,
-    owner: BoundSection,
-    breach: BrokenRule,
-  ): void {
+  #await(verdict: PromiseLike<unknown>, bound: BoundField, owner: Owner, breach: BrokenRule): void {
     const settled = Promise.resolve(verdict).then(
       (isValid) => (isValid ? undefined : this.#fail(bound, owner, breach)),
       (error: unknown) => this.#fail(bound, owner, { ...breach, thrown: { error } }),
@@ -104,9 +94,9 @@ export class Checks {
     this.pending.add(`a validator of ${bound.path.join('.')}`, settled);
   }
 
-  #fail(bound: BoundField, owner: BoundSection, breach: BrokenRule): void {
-    const entry = this.#broken.get(bound) ?? { owner, list: [] };
+  #fail(bound: BoundField, owner: Owner, breach: BrokenRule): void {
+    const entry = this.broken.get(bound) ?? { owner, list: [] };
     if (!isTooManyProblems(entry.list.length)) entry.list.push(breach);
-    this.#broken.set(bound, entry);
+    this.broken.set(bound, entry);
   }
 }

@@ -1,48 +1,110 @@
-import type { BoundSection, Instance } from '../../record/bound-field.js';
+// `plainToInstance` copies every key onto the instance, so conditions that were written for it may
+// read keys that the class does not declare.
+import type { BoundField, BoundSection, Instance, SectionView } from '../../record/bound-field.js';
 import type { Reading } from '../read/reading.js';
 import { loadedKey } from '../read/siblings.js';
+import { withSecretsAsText, withUndeclared } from './overlays.js';
 
 const VARIABLE = /^[A-Z][A-Z\d_]*$/;
+const PROFILE = 'NODE_ENV';
 
-/** The instance with some reads answered elsewhere. Getters and methods get the real instance. */
-function overlay(instance: Instance, get: (key: string, own: unknown) => unknown): Instance {
-  return new Proxy(instance, {
-    get(target, key) {
-      const own = target[key as string];
-      const isMethod =
-        typeof own === 'function' && key !== 'constructor' && !Object.hasOwn(target, key);
-      if (isMethod) return (own as () => unknown).bind(target);
-      return typeof key === 'string' ? get(key, own) : own;
-    },
-    set: (target, key, value) => Reflect.set(target, key, value),
-  });
-}
+type Keys = ReadonlyMap<string, unknown>;
+type Condition = (object: Instance) => unknown;
 
-/**
- * The instance as conditions and validators see it. `plainToInstance` copies every key onto the
- * instance, so a condition may read `NODE_ENV` though the class has no such field.
- */
-export function viewOf(reading: Reading, { instance, fields, scope }: BoundSection): Instance {
-  const declared = new Set(fields.map(({ field }) => field.key));
-  return overlay(instance, (key, own) => {
-    if (own !== undefined || declared.has(key)) return own;
-    const beside = scope && loadedKey(reading, scope, key);
+/** Undeclared keys may switch rules off. Only `NODE_ENV` switches them on; any other draws a warning. */
+export class ConditionView implements SectionView {
+  readonly #declared: Set<string>;
+  #judged?: Instance;
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly section: BoundSection,
+  ) {
+    this.#declared = new Set(section.fields.map(({ field }) => field.key));
+  }
+
+  holds(bound: BoundField, condition: Condition): boolean {
+    const keys = new Map<string, unknown>();
+    let alone: boolean | undefined;
+    try {
+      alone = Boolean(this.#noting(keys, condition));
+    } catch (error) {
+      if (!keys.size) throw error;
+    }
+    if (!keys.size) return alone === true;
+
+    const profile = this.#profileFor(condition);
+    const withAll = withUndeclared(this.section, condition, (key) => {
+      const value = key === PROFILE ? profile : this.#lookUp(key);
+      if (value !== undefined) keys.set(key, value);
+      return value;
+    });
+    // A condition that throws without its keys has no verdict but this one.
+    if (!withAll || alone !== false) return Boolean(withAll);
+    if (keys.has(PROFILE) && this.#verdict(condition, profile)) return (bound.isLenient = true);
+    keys.delete(PROFILE);
+    this.#warn(
+      `The condition of ${bound.path.join('.')}`,
+      keys,
+      'it would hold with that value, but its rules stay off',
+    );
+    return false;
+  }
+
+  judge(bound: BoundField, run: (object: Instance) => void): void {
+    const keys = new Map<string, unknown>();
+    const object = (this.#judged ??= withSecretsAsText(this.section));
+    this.#noting(keys, () => run(object));
+    if (keys.size)
+      this.#warn(
+        `A validator of ${bound.path.join('.')}`,
+        keys,
+        'it gets undefined, though a source sets that',
+      );
+  }
+
+  /** Calls with no undeclared keys, and notes those that were asked for and are set. */
+  #noting(keys: Map<string, unknown>, call: Condition): unknown {
+    return withUndeclared(this.section, call, (key) => {
+      const value = this.#lookUp(key);
+      if (value !== undefined) keys.set(key, value);
+    });
+  }
+
+  #lookUp(key: string): unknown {
+    if (this.#declared.has(key)) return undefined;
+    const { reading, section } = this;
+    const beside = section.scope && loadedKey(reading, section.scope, key);
     // Only a name in capitals is looked for outside the class: `user` is not the shell's USER.
     if (beside !== undefined || !VARIABLE.test(key)) return beside;
     return loadedKey(reading, reading.root, key) ?? reading.context.source.env[key];
-  });
-}
+  }
 
-/** The view with another value for one property. */
-export function withValue(view: Instance, key: string, value: unknown): Instance {
-  return new Proxy(view, {
-    get: (target, name) => (name === key ? value : target[name as string]),
-  });
-}
+  /** `NODE_ENV` without the space around it, and in lower case if the condition knows only that. */
+  #profileFor(condition: Condition): unknown {
+    const written = this.#lookUp(PROFILE);
+    if (typeof written !== 'string') return written;
+    const name = written.trim();
+    if (name === name.toLowerCase()) return name;
+    const isKnown = this.#verdict(condition, name) !== this.#verdict(condition, '?');
+    return isKnown ? name : name.toLowerCase();
+  }
 
-/** The view, with a note of each property that is read. */
-export function watched(view: Instance, reads: Set<string>): Instance {
-  return new Proxy(view, {
-    get: (target, name) => (reads.add(String(name)), target[name as string]),
-  });
+  /** With this profile as the only undeclared key. */
+  #verdict(condition: Condition, profile: unknown): boolean {
+    try {
+      return Boolean(
+        withUndeclared(this.section, condition, (key) => (key === PROFILE ? profile : undefined)),
+      );
+    } catch {
+      return false;
+    }
+  }
+
+  #warn(subject: string, keys: Keys, effect: string): void {
+    this.reading.warn(
+      `${subject} reads ${[...keys.keys()].join(' and ')}, which ${this.section.description.name} ` +
+        `does not declare: ${effect}; declare it as a field`,
+    );
+  }
 }

@@ -1,17 +1,19 @@
 // What `@ValidateIf` decides before validation: a rule that is switched off must not act.
 import { describeMatch } from '../../layers/match.js';
 import { Scope } from '../../layers/scope.js';
-import type { BoundConfig, BoundField, BoundSection, Instance } from '../../record/bound-field.js';
+import type { BoundConfig, BoundField, BoundSection } from '../../record/bound-field.js';
 import { Problem } from '../../record/problem.js';
 import { gateOf, isCondition, type Rule } from '../../schema/class-validator.js';
 import { retype } from '../../schema/describe-class.js';
 import { hasSecretField, isScalar, sectionWithin } from '../../schema/description.js';
+import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { BindContext } from '../context.js';
 import { convert } from '../convert/scalars.js';
 import { Reading } from '../read/reading.js';
 import { loadedValue } from '../read/siblings.js';
 import { readValue } from '../read/value.js';
-import { viewOf, withValue } from './condition-view.js';
+import { ConditionView } from './condition-view.js';
+import { withValue } from './overlays.js';
 import { selectedRules } from './rules.js';
 import { warnOfTextComparisons } from './text-comparisons.js';
 
@@ -22,13 +24,13 @@ export function settleConditions(config: BoundConfig, context: BindContext): voi
     if (!fields.length) return;
     const readingOf = (bound: BoundField): Reading =>
       new Reading(context, config.scope, bound, instance, readValue);
-    if (description.isConditional) section.view = viewOf(readingOf(fields[0]), section);
+    if (description.isConditional) section.view = new ConditionView(readingOf(fields[0]), section);
     // Conditions may read each other's fields, so all values are put right before any is relied on.
     for (const bound of fields) {
       if (bound.isHollow || bound.failed || bound.blank)
         settleField(readingOf(bound), section, isInsideOff);
     }
-    if (section.view && !isInsideOff) warnOfTextComparisons(section, section.view, context);
+    if (section.view && !isInsideOff) warnOfTextComparisons(section, context);
     for (const bound of fields) {
       if (!bound.sections.length) continue;
       const isOff = isInsideOff || isOffFor(readingOf(bound), section, bound.value);
@@ -39,14 +41,19 @@ export function settleConditions(config: BoundConfig, context: BindContext): voi
 }
 
 /** Whether a `@ValidateIf` of the field is false while the field has this value. */
-function isOffFor({ bound, context }: Reading, { view }: BoundSection, value: unknown): boolean {
+function isOffFor(
+  { bound, context }: Reading,
+  { view, instance }: BoundSection,
+  value: unknown,
+): boolean {
   const conditions = selectedRules(bound.field.rules, context.options.validation).filter(
     isCondition,
   );
   if (!view || !conditions.length) return false;
-  const object = withValue(view, bound.field.key, value);
   try {
-    return conditions.some((rule) => !gateOf(rule)?.(object, value));
+    return withValue(instance, bound.field.key, value, () =>
+      conditions.some((rule) => !view.holds(bound, (object) => gateOf(rule)?.(object, value))),
+    );
   } catch {
     // Validation calls it again, and reports what it throws.
     return false;
@@ -56,7 +63,9 @@ function isOffFor({ bound, context }: Reading, { view }: BoundSection, value: un
 function settleField(reading: Reading, section: BoundSection, isInsideOff: boolean): void {
   const { bound, context } = reading;
   if (bound.isHollow && !bound.misfits) {
-    if (isOffFor(reading, section, undefined)) return accept(reading, undefined);
+    // A section that its defaults make whole is of use as it is.
+    if (isOffFor(reading, section, undefined))
+      return isWhole(bound) ? undefined : accept(reading, undefined);
     // A section passes over plain text in a variable, but `TLS=off` may be what the condition asks for.
     const { description, scope = Scope.EMPTY } = section;
     const text = loadedValue(reading, { description, scope }, bound.field, bound);
@@ -76,10 +85,22 @@ function settleField(reading: Reading, section: BoundSection, isInsideOff: boole
   accept(reading, written);
   if (isExpected) return;
   const subject = match && match.rank >= 0 ? describeMatch(match) : 'The value';
-  context.source.warn(
+  warnInOwnWords(
+    context,
     `${subject} does not fit ${reading.pathAt([])}, and is kept as written because ` +
       '@ValidateIf switches its rules off; correct it before they are switched on',
   );
+}
+
+/** Whether every field inside has a value, or may go without one. */
+function isWhole({ failed, sections }: BoundField): boolean {
+  const isFilled = (inner: BoundField): boolean => {
+    const { optional, rules, isGetter } = inner.field;
+    if (isGetter || rules.some(isCondition)) return true;
+    const mayBeUnset = optional || !rules.some(({ constraintCls }) => constraintCls);
+    return (inner.value !== undefined || mayBeUnset) && isWhole(inner);
+  };
+  return !failed && sections.every(({ fields }) => fields.every(isFilled));
 }
 
 /** The value as loaded, if all that is wrong with it is that it does not fit the field's type. */
@@ -101,13 +122,21 @@ function unconverted(reading: Reading, { description, scope }: BoundSection): un
 }
 
 /** A rule outside the chosen groups, or whose own `validateIf` is false, must not decide the type. */
-function retypeByActiveRules(reading: Reading, { view }: BoundSection, written: unknown): void {
+function retypeByActiveRules(
+  reading: Reading,
+  { view, instance }: BoundSection,
+  written: unknown,
+): void {
   const { field } = reading.bound;
   if (!view || !isScalar(field.type) || typeof written === 'object') return;
-  const object: Instance = withValue(view, field.key, written);
   const isActive = ({ validateIf }: Rule): boolean => {
     try {
-      return !validateIf || validateIf(object, written);
+      return (
+        !validateIf ||
+        withValue(instance, field.key, written, () =>
+          view.holds(reading.bound, (object) => validateIf(object, written)),
+        )
+      );
     } catch {
       return true;
     }
@@ -129,7 +158,9 @@ function accept({ bound, owner }: Reading, value: unknown): void {
     problems: [],
     sections: [],
   });
-  // The value may hold what the section's fields would have masked.
-  bound.secret ||= value !== undefined && hasSecretField(bound.field.type);
+  // The value may hold what the section's fields would have masked, of whichever class it was meant for.
+  const { type } = bound.field;
+  const hasKeys = typeof value === 'string' ? /^\s*[[{]/.test(value) : typeof value === 'object';
+  bound.secret ||= hasKeys ? !!sectionWithin(type) : value !== undefined && hasSecretField(type);
   owner[bound.field.key] = value;
 }

@@ -14,6 +14,7 @@ import type { ConfigClass } from '../../schema/config-class.js';
 import { isDecorated } from '../../schema/describe-class.js';
 import { type FieldType, isScalar, sectionWithin } from '../../schema/description.js';
 import { MAX_DEPTH } from '../../layers/limits.js';
+import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { BindContext } from '../context.js';
 import { adopt } from '../read/built.js';
 import { codeMatch, DEFAULT_ORIGIN } from '../read/field.js';
@@ -106,7 +107,8 @@ export function checkNested(bound: BoundField, context: BindContext): void {
   }
   if (!isUnchecked) return;
   const from = source && bound.isFromSource ? ` from ${describeMatch(source)}` : '';
-  context.source.warn(
+  warnInOwnWords(
+    context,
     `${path.join('.')}${from} is not validated: its @ValidateNested() does not know the class; ` +
       'add @Type(() => TheClass) or @Nested(() => TheClass)',
   );

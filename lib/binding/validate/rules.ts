@@ -1,5 +1,5 @@
 import type { ValidationArguments, ValidatorOptions } from 'class-validator';
-import type { Instance } from '../../record/bound-field.js';
+import type { BoundField, BoundSection, Instance } from '../../record/bound-field.js';
 import { constraintsOf, gateOf, type Rule } from '../../schema/class-validator.js';
 import type { FieldDescription } from '../../schema/description.js';
 import type { BindOptions } from '../context.js';
@@ -18,11 +18,25 @@ export function selectedRules(rules: readonly Rule[], options?: ValidatorOptions
   });
 }
 
+/** Whether a condition of the field holds for its instance. */
+export function holds(
+  { view, instance }: BoundSection,
+  bound: BoundField,
+  condition: (object: Instance) => unknown,
+): boolean {
+  return view ? view.holds(bound, condition) : Boolean(condition(instance));
+}
+
 /** Whether `@IsOptional()` and `@ValidateIf()` let the field's rules run. */
-export function passesGates(rules: readonly Rule[], object: Instance, value: unknown): boolean {
+export function passesGates(
+  rules: readonly Rule[],
+  owner: BoundSection,
+  bound: BoundField,
+  value: unknown,
+): boolean {
   for (const rule of rules) {
     const gate = gateOf(rule);
-    if (gate && !gate(object, value)) return false;
+    if (gate && !holds(owner, bound, (object) => gate(object, value))) return false;
   }
   return true;
 }

@@ -12,6 +12,7 @@ import { UNKNOWN } from '../../schema/infer-type.js';
 import type { SchemaIssue, SchemaResult } from '../../schema/standard-schema.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
 import { Pending, type Steps } from '../steps.js';
+import { hintAtVerbatim, restoreWrittenPems } from './written-pems.js';
 
 // A schema may give an issue for each of thousands of items, and a search for each would be quadratic.
 const fieldsByKey = new WeakMap<BoundSection, Map<string, BoundField>>();
@@ -35,28 +36,59 @@ function idOf(keys: readonly string[] = []): string {
 
 /** Has each `fromSchema` class's schema check what was read, and takes its output as the values. */
 export function* applySchemas(fields: readonly BoundField[]): Steps<void> {
+  const retries: (() => void)[] = [];
   const pending = new Pending();
-  for (const holder of fields) {
-    for (const section of holder.sections) {
-      const { schema, name } = section.description;
-      if (!schema) continue;
-      pending.run<SchemaResult>(
-        () => `the schema of ${name}`,
-        () => schema['~standard'].validate(inputOf(section)),
-        ({ issues, value }) => {
-          if (issues) for (const issue of issues) attach(issue, pathOf(issue), holder, section);
-          else adopt(holder, section, value as Instance);
-        },
-        (error) => {
-          holder.secret ||= section.fields.some((each) =>
-            fieldsBelow(each).some(({ secret }) => secret),
-          );
-          holder.fail({ message: 'made its schema throw', thrown: describeThrown(error) });
-        },
-      );
-    }
+
+  /** @param earlier the issues of a first try, which had line breaks in its PEM texts */
+  function apply(
+    holder: BoundField,
+    section: BoundSection,
+    earlier?: readonly SchemaIssue[],
+  ): void {
+    const { schema, name } = section.description;
+    if (!schema) return;
+    pending.run<SchemaResult>(
+      () => `the schema of ${name}`,
+      () => schema['~standard'].validate(inputOf(section)),
+      ({ issues, value }) => {
+        if (!issues) return adopt(holder, section, value as Instance);
+        const pems = refusedPems(section, earlier ?? issues);
+        if (pems.length && !earlier) {
+          for (const [bound, instance] of pems) restoreWrittenPems(bound, instance);
+          retries.push(() => apply(holder, section, issues));
+          return;
+        }
+        for (const issue of issues) attach(issue, pathOf(issue), holder, section);
+        for (const [bound] of pems) hintAtVerbatim(bound);
+      },
+      (error) => {
+        holder.secret ||= section.fields.some((each) =>
+          fieldsBelow(each).some(({ secret }) => secret),
+        );
+        holder.fail({ message: 'made its schema throw', thrown: describeThrown(error) });
+      },
+    );
   }
+
+  for (const holder of fields) for (const section of holder.sections) apply(holder, section);
   yield* pending.wait();
+  for (const retry of retries) retry();
+  if (retries.length) yield* pending.wait();
+}
+
+/** The fields with PEM text that these issues name, each with its instance. */
+function refusedPems(
+  section: BoundSection,
+  issues: readonly SchemaIssue[],
+): [BoundField, Instance][] {
+  const named = new Set(issues.flatMap(pathOf));
+  const sections = [section];
+  for (const bound of section.fields) fieldsBelow(bound, [], sections);
+  return sections.flatMap(({ fields, instance }) =>
+    fields
+      .filter(({ writtenPems, field }) => writtenPems && named.has(field.key))
+      .map((bound): [BoundField, Instance] => [bound, instance]),
+  );
 }
 
 /** Leaves out unset keys, because a schema treats `undefined` differently from an absent key. */

@@ -1,14 +1,14 @@
 import { describeMatch, textOf } from '../../layers/match.js';
 import type { BoundField, BoundSection, Instance } from '../../record/bound-field.js';
 import { gateOf, isCondition } from '../../schema/class-validator.js';
+import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { BindContext } from '../context.js';
-import { watched, withValue } from './condition-view.js';
+import { withValue } from './overlays.js';
 import { selectedRules } from './rules.js';
 
 /** Warns of a condition such as `o.CLOUD === 'true'`, which a field that is converted never meets. */
 export function warnOfTextComparisons(
-  { fields }: BoundSection,
-  view: Instance,
+  { fields, instance }: BoundSection,
   context: BindContext,
 ): void {
   const byKey = new Map(fields.map((bound) => [bound.field.key, bound]));
@@ -18,15 +18,31 @@ export function warnOfTextComparisons(
       const gate = isCondition(rule) ? gateOf(rule) : rule.validateIf;
       if (!gate) continue;
       const reads = new Set([key]);
-      verdictOf(() => gate(watched(view, reads), bound.value));
+      verdictOf(() => gate(watched(instance, reads), bound.value));
       for (const name of reads) {
         const read = byKey.get(name);
         const holdsFor = (value: unknown): boolean | undefined =>
-          verdictOf(() => gate(withValue(view, name, value), name === key ? value : bound.value));
-        if (read && isComparedWithText(read, holdsFor)) context.source.warn(warningOf(bound, read));
+          verdictOf(() =>
+            withValue(instance, name, value, () =>
+              gate(instance, name === key ? value : bound.value),
+            ),
+          );
+        if (read && isComparedWithText(read, holdsFor))
+          warnInOwnWords(context, warningOf(bound, read));
       }
     }
   }
+}
+
+/** The instance, with a note of each property that is read. */
+function watched(instance: Instance, reads: Set<string>): Instance {
+  return new Proxy(instance, {
+    get(target, name): unknown {
+      reads.add(String(name));
+      const member = target[name as string];
+      return typeof member === 'function' && name !== 'constructor' ? member.bind(target) : member;
+    },
+  });
 }
 
 function verdictOf(call: () => unknown): boolean | undefined {

@@ -10,24 +10,37 @@ const noMasks = (): Masks => new Map();
 
 /** By prototype: what has been secret in any instance of the class. */
 const classMasks = new WeakMap<object, Masks>();
+const getters = new WeakSet<object>();
 
 /** Node's crash output and `console.dir` show a plain property's value, but call no getter. */
-export function hideBehindAccessors(instance: object, keys: readonly string[]): void {
+export function hideBehindAccessors(instance: Instance, keys: readonly string[]): void {
   for (const key of keys) {
-    const own = Object.getOwnPropertyDescriptor(instance, key);
-    if (own?.configurable && own.writable && !(own.value instanceof SecretValue))
+    const own: { get?: object; value?: unknown; configurable?: boolean; writable?: boolean } =
+      Object.getOwnPropertyDescriptor(instance, key) ?? {};
+    if (own.configurable && own.writable && !(own.value instanceof SecretValue))
       defineAccessor(instance, key, own.value);
+    // A copy of a sealed instance's descriptors follows that instance until it is set.
+    else if (!own.configurable && own.get && getters.has(own.get) && !Object.isFrozen(instance))
+      Reflect.set(instance, key, instance[key]);
   }
 }
 
 /** Setting defines the property anew, so a copy of the descriptors shares nothing with its original. */
 function defineAccessor(instance: object, key: string, value: unknown): void {
+  let ofSealedCopies: WeakMap<object, unknown> | undefined;
+  function get(this: object): unknown {
+    return ofSealedCopies?.has(this) ? ofSealedCopies.get(this) : value;
+  }
+  getters.add(get);
   Object.defineProperty(instance, key, {
-    get: () => value,
+    get,
     set(this: object, next: unknown) {
       if (Object.isFrozen(this))
         throw new TypeError(`Cannot assign to read only property '${key}' of frozen configuration`);
-      defineAccessor(this, key, next);
+      const isSealed = Object.getOwnPropertyDescriptor(this, key)?.configurable === false;
+      if (!isSealed) defineAccessor(this, key, next);
+      else if (this === instance) value = next;
+      else (ofSealedCopies ??= new WeakMap()).set(this, next);
     },
     ...(Object.hasOwn(instance, key) ? {} : { enumerable: true, configurable: true }),
   });

@@ -52,7 +52,7 @@ const PRINTER_NAMES = Reflect.ownKeys(PRINTERS);
 
 function addPrinters(object: object): void {
   for (const name of PRINTER_NAMES) {
-    if (isDefinedByUser(object, name)) continue;
+    if (Object.hasOwn(object, name) || isDefinedByUser(object, name)) continue;
     Object.defineProperty(object, name, {
       value: PRINTERS[name],
       configurable: true,

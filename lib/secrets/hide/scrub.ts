@@ -6,9 +6,11 @@ import { type Load, secretsOf } from '../decide/texts.js';
 import { maskCredentials } from './credentials.js';
 import { formsOf } from './forms.js';
 import { MASK, type Scrub } from './mask.js';
+import { isOwnWords } from './own-words.js';
 
 const SHORTEST_INSIDE_A_WORD = 4;
 const PLAIN_WORD = /^[a-z]{1,15}$/i;
+const FILE_BEFORE_LINE = /\.(env(\.[\w.-]+)?|ya?ml|json|toml):$/;
 
 type Counts = (found: string, at: number) => boolean;
 
@@ -38,7 +40,11 @@ export class Scrubber {
 
   /** Text that other code wrote: a thrown error, a validator's message. */
   inMessage(text: string): string {
+    if (isOwnWords(text)) return maskCredentials(this.inName(text));
+    const isLineNumber: Counts = (found, at) =>
+      /^\d+$/.test(found) && FILE_BEFORE_LINE.test(text.slice(Math.max(0, at - 40), at));
     const isWord: Counts = (found, at) =>
+      !isLineNumber(found, at) &&
       !/[\w*]/.test((text[at - 1] ?? '') + (text[at + found.length] ?? ''));
     return maskCredentials(
       this.#mask(text, (found, at) => found.length >= SHORTEST_INSIDE_A_WORD || isWord(found, at)),

@@ -21,7 +21,7 @@ export function wrapField(bound: BoundField, instance: Instance): void {
 }
 
 /** Gives the same list or map if no leaf of it changes. */
-function mapLeaves(value: unknown, change: (leaf: unknown) => unknown, depth = 0): unknown {
+export function mapLeaves(value: unknown, change: (leaf: unknown) => unknown, depth = 0): unknown {
   const before = depth < MAX_DEPTH ? entriesOf(value) : undefined;
   if (!before) return change(value);
   const items = before.map(([, item]) => mapLeaves(item, change, depth + 1));

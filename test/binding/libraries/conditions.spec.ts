@@ -15,7 +15,7 @@ import { bind, failure, load } from '../../support/load.js';
 const paths = ({ issues }) => issues.map(({ path }) => path);
 
 describe('a condition', () => {
-  it('reads a variable that the class does not declare', async () => {
+  it('requires a value under a NODE_ENV that the class does not declare', async () => {
     const differs = ValidateBy({
       name: 'differs',
       validator: { validate: (value, { object }: any) => value !== object.NODE_ENV },
@@ -31,12 +31,7 @@ describe('a condition', () => {
       name: 'production',
     });
     const files = { '.env': 'NODE_ENV=production\nMAIL_USER=me' };
-    expect(paths(await failure(Mail, { files }))).toEqual([
-      'mail.host',
-      'mail.from',
-      'mail.name',
-      'mail.password',
-    ]);
+    expect(paths(await failure(Mail, { files }))).toEqual(['mail.host', 'mail.from']);
   });
 
   it('may call getters and methods that use private state', async () => {

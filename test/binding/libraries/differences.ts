@@ -49,13 +49,15 @@ function convert(kind: string | undefined, value: unknown): unknown {
   return kind === 'String' ? text : value;
 }
 
-function isRead({ exclude, expose }: Plan, { excludesAll, options }: ClassPlan) {
-  if (exclude || (excludesAll && !expose)) return false;
-  return !(expose?.groups && !options.groups) && !(options.version < expose?.since);
+const isRead = ({ exclude }: Plan) => !exclude;
+
+function isLeftOut({ expose }: Plan, { excludesAll, options }: ClassPlan) {
+  if (!expose) return excludesAll;
+  return Boolean(expose.groups && !options.groups) || options.version < expose.since;
 }
 
 const isOff = ({ gate }: Plan, { shared }: ClassPlan, value: unknown) =>
-  gate === 'flagAsText' || (gate && !GATES[gate](shared, value));
+  /^(flagAsText|byUndeclared|never)$/.test(gate) || (gate && !GATES[gate](shared, value));
 const warned = ({ warnings = [] }: Case, text: string) => ({ warnings: [...warnings, text] });
 const objectsOf = ({ input }: Plan) => [input ?? []].flat().filter((item) => item !== 'junk');
 const hasClass = ({ section }: Plan) => section && section !== 'built' && section !== 'untold';
@@ -79,7 +81,7 @@ export const DIFFERENCES: Record<string, Difference> = {
   'Other options': (field, plan) =>
     plan.options.excludeExtraneousValues &&
     !field.expose &&
-    isRead(field, plan) &&
+    isRead(field) &&
     field.input != null &&
     warned(field, 'transform.excludeExtraneousValues does not apply'),
 
@@ -92,21 +94,21 @@ export const DIFFERENCES: Record<string, Difference> = {
     return isUnset && { input: undefined };
   },
 
-  'A field that nothing sets': (field, plan) => {
+  'A field that nothing sets': (field) => {
     const { input, expose, initial } = field;
     return (
       input === undefined &&
       expose &&
-      isRead(field, plan) && { transform: undefined, type: undefined, then: () => initial }
+      isRead(field) && { transform: undefined, type: undefined, then: () => initial }
     );
   },
 
   'Inherited rules': ({ parentRule, rules }) =>
     parentRule && { parentRule: undefined, rules: [...rules, parentRule] },
 
-  '`@Type` beside `@Transform`': (field, plan) => {
+  '`@Type` beside `@Transform`': (field) => {
     const { type, transform, input } = field;
-    if (!type || !transform || input === undefined || !isRead(field, plan)) return undefined;
+    if (!type || !transform || input === undefined || !isRead(field)) return undefined;
     return {
       type: undefined,
       ...(input.constructor.name !== type && warned(field, `would have made a ${type}`)),
@@ -115,7 +117,7 @@ export const DIFFERENCES: Record<string, Difference> = {
 
   'A transform that gives `undefined`': (field, plan) => {
     const { transform, input, initial } = field;
-    if (!transform || input === undefined || !isRead(field, plan)) return undefined;
+    if (!transform || input === undefined || !isRead(field)) return undefined;
     const keepsDefault = transformed(field, plan) === undefined && initial !== undefined;
     return (
       keepsDefault && { then: () => initial, ...(input !== '' && warned(field, 'gave undefined')) }
@@ -123,7 +125,7 @@ export const DIFFERENCES: Record<string, Difference> = {
   },
 
   'A transform that gives text': (field, plan, original) => {
-    if (!field.transform || field.input === undefined || !isRead(field, plan)) return undefined;
+    if (!field.transform || field.input === undefined || !isRead(field)) return undefined;
     const result = transformed(field, plan);
     if (typeof result !== 'string') return undefined;
     const value = convert(kindOf(original), result);
@@ -133,7 +135,7 @@ export const DIFFERENCES: Record<string, Difference> = {
 
   Types: (field, plan, original) => {
     const { transform, input, section } = field;
-    if (section || transform || input === undefined || !isRead(field, plan)) return undefined;
+    if (section || transform || input === undefined || !isRead(field)) return undefined;
     const value = convert(kindOf(original), input);
     return {
       type: undefined,
@@ -147,9 +149,15 @@ export const DIFFERENCES: Record<string, Difference> = {
   'A condition that compares with text': (field) =>
     field.gate === 'flagAsText' && { gate: 'never', ...warned(field, 'with text') },
 
+  'A condition that reads an undeclared key': (field, { shared }) =>
+    field.gate === 'byUndeclared' &&
+    shared.stage === 'production' && {
+      gate: 'never',
+      ...(!field.optional && warned(field, 'would hold')),
+    },
+
   'A section that does not fit, and is switched off': (field, plan) => {
-    if (!hasClass(field) || !isRead(field, plan) || !isOff(field, plan, field.input))
-      return undefined;
+    if (!hasClass(field) || !isRead(field) || !isOff(field, plan, field.input)) return undefined;
     const hasJunk = field.each && field.input?.includes('junk');
     return (
       (hasJunk || hasUnknownKind(field)) && {
@@ -172,27 +180,34 @@ export const DIFFERENCES: Record<string, Difference> = {
       !hasClass(field) ||
       each ||
       optional ||
-      (isOff(field, plan, undefined) && (input === undefined || !isRead(field, plan)))
+      (isOff(field, plan, undefined) && (input === undefined || !isRead(field)))
     )
       return undefined;
-    if (!isRead(field, plan)) return { refused: true };
+    if (!isRead(field)) return { refused: true };
     return input === undefined && { input: {} };
   },
 
   'Sections without `@ValidateNested`': (field) =>
     hasClass(field) && !field.validatesNested && { validatesNested: true },
 
-  Discriminators: (field, plan) =>
-    isRead(field, plan) && hasUnknownKind(field) && { refused: true },
+  Discriminators: (field) => isRead(field) && hasUnknownKind(field) && { refused: true },
 
   '`@ValidateNested` with no class': (field, plan) => {
     const { section, validatesNested, input, each } = field;
     if (section !== 'untold' || !validatesNested || !objectsOf(field).length) return undefined;
-    if (!isRead(field, plan) || isOff(field, plan, input)) return undefined;
+    if (!isRead(field) || isOff(field, plan, input)) return undefined;
     return {
       validatesNested: false,
       refused: each && input.includes('junk'),
       ...warned(field, 'is not validated'),
     };
   },
+
+  'Fields that are not exposed': (field, plan, { input }) =>
+    isRead(field) &&
+    field.input !== undefined &&
+    isLeftOut(field, plan) && {
+      expose: {},
+      ...(input != null && warned(field, 'would leave out')),
+    },
 };

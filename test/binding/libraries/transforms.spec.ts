@@ -100,7 +100,10 @@ it("keeps a transform's text where only the default has another type", async () 
   expect([config.trust, config.limit, warnings]).toEqual([
     'loopback',
     '1mb',
-    [expect.stringContaining('LIMIT in')],
+    [
+      expect.stringMatching(/^TRUST in .* any text counts as true/),
+      expect.stringContaining('LIMIT in'),
+    ],
   ]);
   expect((await failure(App, { env: { PORT: '80x0' } })).issues).toMatchObject([
     { message: 'is not a number' },
@@ -108,7 +111,7 @@ it("keeps a transform's text where only the default has another type", async () 
 });
 
 describe('@Exclude and @Expose', () => {
-  it('on a class leave only the exposed and named fields to the sources', async () => {
+  it('on a class warn of a field that is set, and neither exposed nor named', async () => {
     @Exclude()
     class App {
       @Expose() open = 1;
@@ -119,26 +122,32 @@ describe('@Exclude and @Expose', () => {
       files: { '.env': 'OPEN=2\nNAMED=2\nCLOSED=2' },
       strict: true,
     });
-    expect(config).toEqual({ open: 2, named: 2, closed: 1 });
+    expect(config).toEqual({ open: 2, named: 2, closed: 2 });
     expect(warnings).toEqual([
-      expect.stringMatching(/^CLOSED in .env:3 is ignored: App has @Exclude/),
+      expect.stringMatching(
+        /^CLOSED in .env:3 sets closed, which class-transformer would leave out: App has @Exclude/,
+      ),
     ]);
-    expect(describeConfig([App]).map(({ path }) => path)).toEqual(['open', 'named']);
+    expect(describeConfig([App]).map(({ path }) => path)).toEqual(['open', 'named', 'closed']);
   });
 
-  it('follow groups, versions and directions', async () => {
+  it('warn of groups and versions that are not selected, and follow directions', async () => {
     class App {
       @Expose({ groups: ['admin'] }) grouped = 1;
       @Expose({ until: 2 }) old = 1;
       @Expose({ name: 'other', toPlainOnly: true }) own = 1;
     }
     const env = { GROUPED: '2', OLD: '2', OWN: '2' };
-    expect(await bind(App, { env })).toEqual({ grouped: 1, old: 2, own: 2 });
-    expect(await bind(App, { env, transform: { groups: ['admin'], version: 2 } })).toEqual({
-      grouped: 2,
-      old: 1,
-      own: 2,
-    });
+    for (const [transform, key] of [
+      [undefined, 'GROUPED'],
+      [{ groups: ['admin'], version: 2 }, 'OLD'],
+    ] as const) {
+      const { config, warnings } = await load(App, { env, transform: transform as object });
+      expect([config, warnings]).toEqual([
+        { grouped: 2, old: 2, own: 2 },
+        [expect.stringMatching(`^${key} in .* would leave out`)],
+      ]);
+    }
   });
 
   it('warn of a transform that class-transformer would run with no value', async () => {

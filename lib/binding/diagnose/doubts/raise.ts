@@ -2,6 +2,7 @@ import type { TreeNode } from '../../../layers/layer.js';
 import { type Match, originOf, spellingOf } from '../../../layers/match.js';
 import { variableName } from '../../../layers/names.js';
 import type { BoundConfig, BoundField } from '../../../record/bound-field.js';
+import { warnInOwnWords } from '../../../secrets/hide/own-words.js';
 import type { BindContext } from '../../context.js';
 import { warnOfAbsentDotenv } from '../absent-dotenv.js';
 import { fieldSuggestions } from '../unused-keys.js';
@@ -28,14 +29,17 @@ export function raise({ unusual, strays, fields, configs }: Suspects, context: B
     counts.set(doubt, count);
     if (count > MOST_WARNINGS) return;
     const path = [...subject.bound.path, ...subject.keys].join('.');
-    context.source.warn(`${path}: ${placeOf(subject.match)} ${doubt.says}; ${advice}`);
+    warnInOwnWords(context, `${path}: ${placeOf(subject.match)} ${doubt.says}; ${advice}`);
   };
 
   for (const bound of unusual) if (!bound.verbatim) judgeValues(bound, warn);
   if (strays.length) judgeNames(strays, fields, warn);
   for (const [{ says }, count] of counts) {
     if (count <= MOST_WARNINGS) continue;
-    context.source.warn(`There are ${count - MOST_WARNINGS} more settings, each of which ${says}`);
+    warnInOwnWords(
+      context,
+      `There are ${count - MOST_WARNINGS} more settings, each of which ${says}`,
+    );
   }
   warnOfAbsentDotenv(unusual, configs, context.source);
 }

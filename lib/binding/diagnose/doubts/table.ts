@@ -1,4 +1,5 @@
 import { textOf } from '../../../layers/match.js';
+import { looksSecret } from '../../../secrets/decide/names.js';
 import type { Subject } from './subject.js';
 
 /** One way in which a setting is probably not what its author meant. Its words quote no value. */
@@ -16,7 +17,7 @@ const INVISIBLE_END = new RegExp(`^${INVISIBLE}|${INVISIBLE}$`);
 /** Inside longer text only an upper-case name counts, since `Hi ${name}` is the app's own template. */
 const DOLLAR_PLACEHOLDER = /\$\{[A-Z][A-Z\d_]+(:?[-?+][^{}]{0,200})?\}|^\$\{[\w.-]+(:[^{}]*)?\}$/;
 const OTHER_PLACEHOLDERS = [
-  /\$\([A-Z][A-Z\d_]+\)|^\$\([a-z][\w.-]+( [^()]*)?\)$|^\$[A-Z]+(_[A-Z\d]+)+$|^%[A-Z][A-Z\d_]{2,}%$/,
+  /\$\([A-Z][A-Z\d_]+\)|^\$\([a-z][\w.-]+( [^()]*)?\)$|^\$[A-Z]+(_[A-Z\d]+)+$|^%(?!DATE%)[A-Z][A-Z\d_]{2,}%$/,
   /\{\{-? ?\.(Values|Release|Env)\.|\$\{\{ ?(secrets|vars|env)\.|^\{\{ [^{}]+ \}\}$|^\{\{[A-Z][A-Z\d_]+\}\}$/,
   /<no value>|<[A-Z]+(_[A-Z\d]+)+>|^<[A-Za-z][\w -]{4,}>$|:<[\w -]+>@|^#\{[\w.-]+\}#?$/,
   /^(REPLACE_(WITH|THIS)(_[A-Z\d_]+)?|(REPLACE|CHANGE)_?ME)$/,
@@ -35,6 +36,14 @@ const SYSTEM_VARIABLES = new Set(
     'name namespace version username cwd instances status watch env args script',
   ].flatMap((names) => names.split(' ')),
 );
+
+/** `{{ message }}` in quotes, or in a field that is named like a template, is for the app to fill. */
+function isOwnTemplate({ trimmed, isQuoted, bound }: Subject): boolean {
+  const { key } = bound.field;
+  if (!/^\{\{ [a-z][A-Za-z]* \}\}$/.test(trimmed) || looksSecret(trimmed.slice(3, -3)))
+    return false;
+  return (isQuoted && !looksSecret(key)) || /template|tpl|format|pattern|layout/i.test(key);
+}
 
 /**
  * All doubts. The first row that holds is told. To add one, add its row here and an example to
@@ -59,9 +68,10 @@ export const DOUBTS: readonly Doubt[] = [
   },
   {
     about: 'value',
-    test: ({ trimmed, match }) =>
-      (!match.layer.traits.expand && DOLLAR_PLACEHOLDER.test(trimmed)) ||
-      OTHER_PLACEHOLDERS.some((pattern) => pattern.test(trimmed)),
+    test: (subject) =>
+      (!subject.match.layer.traits.expand && DOLLAR_PLACEHOLDER.test(subject.trimmed)) ||
+      (OTHER_PLACEHOLDERS.some((pattern) => pattern.test(subject.trimmed)) &&
+        !isOwnTemplate(subject)),
     says: 'has a placeholder that nothing filled',
     advice: 'put the real value in its place, or mend the step that should have',
   },
