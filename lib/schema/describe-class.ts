@@ -169,17 +169,17 @@ function describeField(
     initial: initial ?? defaults.at(0)?.value,
   };
   const wraps = wrapsSecret(evidence) || undefined;
-  // Such a property is a field by what the mapped type itself copies, under its own name.
-  const keepsOwnName =
-    own.key?.isCopied &&
-    (rules.length > 0 || initial !== undefined || transformer !== UNTRANSFORMED);
+  // A property that only classconf's decorators make a field has no meaning without them.
+  const isField = rules.length > 0 || initial !== undefined || transformer !== UNTRANSFORMED;
+  const copied = isField ? own.copied : undefined;
   return {
     key,
     names: transformer.excluded
       ? []
-      : namesOf(transformer.exposed?.name ?? key, own.key, keepsOwnName),
+      : namesOf(transformer.exposed?.name ?? key, own.key, copied?.includes('key')),
     type: inferType(evidence, transformer.transformers.length ? builtSections : sections),
     evidence,
+    copied,
     explicit: Boolean(
       own.unit ?? own.separator ?? transformer.type ?? transformer.chooseType ?? wraps,
     ),

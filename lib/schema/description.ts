@@ -77,7 +77,7 @@ export interface TypeEvidence {
 
 export interface FieldDescription extends Pick<
   FieldMetadata,
-  'secret' | 'wrapsSecret' | 'verbatim' | 'description' | 'resolver'
+  'copied' | 'secret' | 'wrapsSecret' | 'verbatim' | 'description' | 'resolver'
 > {
   /** The property's name. */
   readonly key: string;

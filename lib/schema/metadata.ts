@@ -29,12 +29,7 @@ export type DurationUnit = 'ms' | 's' | 'm' | 'h' | 'd';
 
 /** What this library's decorators say of one property. */
 export interface FieldMetadata {
-  key?: {
-    name?: string;
-    aliases?: readonly string[];
-    deprecated?: readonly string[];
-    /** A mapped type took it from another class. */ isCopied?: boolean;
-  };
+  key?: { name?: string; aliases?: readonly string[]; deprecated?: readonly string[] };
   nested?: { type: () => ConfigClass; map?: boolean };
   separator?: string | RegExp;
   unit?: 'duration' | 'bytes';
@@ -46,6 +41,8 @@ export interface FieldMetadata {
   defaults?: readonly { readonly value: unknown; readonly profiles?: readonly string[] }[];
   resolver?: { readonly resolve: (context: ResolveContext) => unknown; readonly timeout: number };
   requirements?: readonly Requirement[];
+  /** Which of these a mapped type took from another class. */
+  copied?: readonly string[];
 }
 
 const fieldsByClass = new WeakMap<object, Map<string, FieldMetadata>>();
@@ -95,9 +92,7 @@ export function fieldMetadataOf(lineage: readonly ConfigClass[]): Map<string, Fi
       if (source === target) continue;
       // A mapped type copied the mark. A subclass beats its parent, and else the first class wins.
       const original = mappedMetadataOf(source).get(key);
-      const copied = original?.key
-        ? { ...original, key: { ...original.key, isCopied: true } }
-        : original;
+      const copied = original && { ...original, copied: Object.keys(original) };
       const known = merged.get(key);
       const first = known && sources.get(key);
       const wins = !first || source.prototype instanceof first;
@@ -123,6 +118,7 @@ function override(lower?: FieldMetadata, higher?: FieldMetadata): FieldMetadata 
   return {
     ...lower,
     ...higher,
+    copied: higher.copied ?? lower.copied?.filter((name) => !(name in higher)),
     defaults: [...new Set([...(higher.defaults ?? []), ...(lower.defaults ?? [])])],
     requirements: [...new Set([...(lower.requirements ?? []), ...(higher.requirements ?? [])])],
   };

@@ -6,9 +6,7 @@ import { type ClassDescription, isScalar } from '../../schema/description.js';
 import type { Reading } from './reading.js';
 
 const secretFiles = onDemand<typeof import('./secret-file.js')>(() => require('./secret-file.js'));
-const copiedNames = onDemand<typeof import('./copied-names.js')>(() =>
-  require('./copied-names.js'),
-);
+const copies = onDemand<typeof import('./copied.js')>(() => require('./copied.js'));
 
 /** Added for each alias, so that any spelling of an earlier name outranks a later name. */
 const ALIAS_DISTANCE = 1000;
@@ -27,7 +25,7 @@ export function fieldScope(
 ): Scope {
   const { field } = reading.bound;
   const names = field.names.at(1)?.isFallback
-    ? copiedNames().namesInForce(reading, section)
+    ? copies().namesInForce(reading, section)
     : field.names;
   let scope = Scope.EMPTY;
   for (let position = 0; position < names.length; position++) {

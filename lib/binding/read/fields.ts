@@ -8,6 +8,7 @@ import { readField } from './field.js';
 import { Reading, type Slot } from './reading.js';
 
 const exposure = onDemand<typeof import('./exposure.js')>(() => require('./exposure.js'));
+const copies = onDemand<typeof import('./copied.js')>(() => require('./copied.js'));
 const chosenTypes = onDemand<typeof import('./chosen-type.js')>(() => require('./chosen-type.js'));
 
 /** Starts the reading of one field of the instance at `keys` inside the holder's value. */
@@ -63,6 +64,7 @@ export function bindFields(
     const isGiven = given?.[key] !== undefined && given[key] !== initial;
     const own = fieldScope(reading, siblings, holder.secret || field.secret === true);
     readField(reading, own, siblings, isGiven ? given[key] : initial, isGiven);
+    if (field.copied) copies().warnOfCopied(reading);
     return reading.bound;
   });
 

@@ -43,6 +43,13 @@ export function withSecretFile(
   const pointer = byPrecedence(pointers.filter(hasValue), `${bound.field.key}File`).at(0);
   const rival = direct.ends.findLast(hasValue);
   if (!pointer || (rival && rival.rank > pointer.rank)) return direct;
+  if (rival && bound.field.copied?.includes('secret')) {
+    reading.warn(
+      `${describeMatch(pointer)} is ignored, because ${describeMatch(rival)} sets ` +
+        `${reading.pathAt([])}, whose @Secret() a mapped type copied; keep one of the two`,
+    );
+    return direct;
+  }
   if (rival?.rank !== pointer.rank) {
     const content = contentAt(pointer, reading, context.readFile);
     if (content instanceof Problem) bound.fail({ ...content, match: pointer });

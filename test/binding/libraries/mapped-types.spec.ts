@@ -116,3 +116,25 @@ it('leaves out what a mapped type omits, and lets the subclass overrule it', asy
 it('adds nothing that validate() judges', () => {
   expect(validateSync(Object.assign(new Parent(), { dsn: 'text' }))).toEqual([]);
 });
+
+it('warns where a copied decorator changes what the field would have without it', async () => {
+  class Original {
+    @Default(9) size = 1;
+    @Split(';') hosts: string[] = [];
+    @Secret() pin = '';
+  }
+  class Copy extends mappedTypes.PartialType(Original) {}
+  class Repeated extends Copy {
+    @Default(9) declare size: number;
+    @Split(';') declare hosts: string[];
+  }
+  const env = { HOSTS: 'a,b', PIN: 'direct' };
+  const { config, warnings } = await load(Copy, { env: { ...env, PIN_FILE: 'absent' } });
+  expect(config).toEqual({ size: 9, hosts: ['a,b'], pin: 'direct' });
+  expect(warnings).toEqual([
+    expect.stringMatching(/^The @Default of size, .* outranks its initializer/),
+    expect.stringMatching(/^The @Split of hosts, .* does not cut HOSTS/),
+    expect.stringMatching(/^PIN_FILE in .* is ignored/),
+  ]);
+  expect((await load(Repeated, { env })).warnings).toEqual([]);
+});

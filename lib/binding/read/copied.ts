@@ -1,3 +1,5 @@
+// Decorators that a mapped type copied from another class, where they may come as a surprise.
+import { isDeepStrictEqual } from 'node:util';
 import { describeMatch, type Match } from '../../layers/match.js';
 import type { Scope } from '../../layers/scope.js';
 import { type FieldName, isScalar } from '../../schema/description.js';
@@ -34,4 +36,25 @@ export function namesInForce(
     );
   }
   return [own];
+}
+
+/** Warns where a copied `@Default` or `@Split` gives another value than the field has without it. */
+export function warnOfCopied(reading: Reading): void {
+  const { field, source, value, failed } = reading.bound;
+  const { copied = [], initial } = field;
+  if (failed || !source) return;
+  const warn = (decorator: string, effect: string): void =>
+    reading.warn(
+      `The ${decorator} of ${reading.pathAt([])}, which a mapped type copied, ${effect}; ` +
+        `if that is meant, repeat the ${decorator} in the mapped class`,
+    );
+  const isDefault = source.rank < 0 && copied.includes('defaults');
+  if (isDefault && initial !== undefined && !isDeepStrictEqual(value, initial))
+    warn('@Default', 'outranks its initializer');
+  const keepsCommas =
+    Array.isArray(value) && value.some((item) => typeof item === 'string' && item.includes(','));
+  const isText =
+    typeof source.node.value === 'string' && !source.node.value.trimStart().startsWith('[');
+  if (copied.includes('separator') && keepsCommas && isText && value.length === 1)
+    warn('@Split', `does not cut ${describeMatch(source)} at its commas`);
 }
