@@ -36,6 +36,16 @@ it("masks a subtype's secret in a value that a transform refuses", async () => {
   );
 });
 
+it('leaves the instances that the app builds unmasked', async () => {
+  class App {
+    @Secret() @Nested(() => Login) login: Login;
+  }
+  expect(JSON.stringify(await bind(App))).toBe('{"login":{"user":"******","pin":"******"}}');
+  expect(JSON.stringify([new Login(), plainToInstance(Login, { pin: 'own' })])).toBe(
+    '[{"user":"u","pin":"hidden"},{"user":"u","pin":"own"}]',
+  );
+});
+
 it('sets and reloads the secret of a sealed instance', async () => {
   const env = { PIN: 'first' };
   const { config, store } = await load(Login, { env });

@@ -1,5 +1,11 @@
 // Guards against printers that go around an instance's own `toJSON` and inspector.
-import type { BoundSection, Instance } from '../../record/bound-field.js';
+import { isDeepStrictEqual } from 'node:util';
+import {
+  type BoundField,
+  type BoundSection,
+  fieldsBelow,
+  type Instance,
+} from '../../record/bound-field.js';
 import { SecretValue } from '../secret-value.js';
 import { MASK } from './mask.js';
 
@@ -8,7 +14,9 @@ type Masks = Map<string, true | Masks>;
 
 const noMasks = (): Masks => new Map();
 
-/** By prototype: what has been secret in any instance of the class. */
+/** By a class's prototype: the one that its bound instances with secrets get in its place. */
+const guardedPrototypes = new WeakMap<object, object>();
+/** By guarded prototype: what has been secret in any instance that has it. */
 const classMasks = new WeakMap<object, Masks>();
 const getters = new WeakSet<object>();
 
@@ -48,16 +56,38 @@ function defineAccessor(instance: object, key: string, value: unknown): void {
 
 /**
  * pino's `redact` prints a clone that has an instance's values and its prototype, and nothing else.
- * So the class, too, gets printers and learns which keys to mask.
+ * So the instance gets a prototype with printers, below its class's. The class is left alone, as
+ * the app may build instances of its own to store or send.
  */
 export function guardClones(section: BoundSection, addPrinters: (object: object) => void): void {
-  if (!section.description.target) return;
-  const prototype = Object.getPrototypeOf(section.instance) as object;
-  const known = classMasks.get(prototype);
-  const masks = addMasks(section, known ?? noMasks());
-  if (known || !masks.size || !Object.isExtensible(prototype)) return;
-  classMasks.set(prototype, masks);
-  addPrinters(prototype);
+  const { instance, description } = section;
+  if (!description.target || !addMasks(section, noMasks()).size) return;
+  const prototype = Object.getPrototypeOf(instance) as object;
+  let guarded = classMasks.has(prototype) ? prototype : guardedPrototypes.get(prototype);
+  if (!guarded) {
+    guarded = Object.create(prototype) as object;
+    guardedPrototypes.set(prototype, guarded);
+    addPrinters(guarded);
+  }
+  classMasks.set(guarded, addMasks(section, classMasks.get(guarded) ?? noMasks()));
+  Reflect.setPrototypeOf(instance, guarded);
+}
+
+/** A source that makes a field secret changes its instance's prototype, which is no change of value. */
+export function isEqualButForGuards(a: BoundField, b: BoundField): boolean {
+  if (isDeepStrictEqual(a.value, b.value)) return true;
+  const sections: BoundSection[] = [];
+  for (const bound of [a, b]) fieldsBelow(bound, [], sections);
+  const guarded = sections
+    .map(({ instance }) => [instance, Object.getPrototypeOf(instance) as object] as const)
+    .filter(([, prototype]) => classMasks.has(prototype));
+  for (const [instance, prototype] of guarded)
+    Reflect.setPrototypeOf(instance, Object.getPrototypeOf(prototype) as object);
+  try {
+    return guarded.length > 0 && isDeepStrictEqual(a.value, b.value);
+  } finally {
+    for (const [instance, prototype] of guarded) Reflect.setPrototypeOf(instance, prototype);
+  }
 }
 
 function addMasks({ fields }: BoundSection, masks: Masks): Masks {
@@ -78,7 +108,7 @@ function masksBelow(masks: Masks, key: string): Masks {
   return below === true ? noMasks() : below;
 }
 
-/** A copy of an object that no load has bound, with its class's secrets masked. */
+/** A copy of a bound instance's clone, with its class's secrets masked. */
 export function maskedClone(clone: object): Instance {
   let masked: object = { ...clone };
   for (let at: unknown = clone; (at = Object.getPrototypeOf(at));)

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual, types } from 'node:util';
 import { textOf } from '../../layers/match.js';
 import type { BoundField } from '../../record/bound-field.js';
+import { isEqualButForGuards } from '../../secrets/hide/guards.js';
 import { isBoundInstance } from '../../secrets/hide/instances.js';
 import { SecretValue } from '../../secrets/secret-value.js';
 
@@ -11,7 +12,7 @@ export function differs(live: BoundField, next: BoundField): boolean {
   const isInitial = ({ source, sections, derived }: BoundField): boolean =>
     !source && !sections.length && !derived;
   if (isInitial(live) && isInitial(next) && live.value !== undefined) return false;
-  if (!isDeepStrictEqual(live.value, next.value)) return true;
+  if (!isEqualButForGuards(live, next)) return true;
 
   const suspects = builtObjects(live.value, next.value);
   if (!suspects.length) return false;
