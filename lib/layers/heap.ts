@@ -23,19 +23,16 @@ export function checkHeap(): void {
   // Bun and Deno imitate V8's statistics, but not their meaning.
   if (++calls % CALLS_PER_LOOK || process.versions.bun || process.versions.deno) return;
   const limit = oldSpaceLimit();
-  if (oldSpaceUsed() < limit * NEARLY_FULL) return;
+  if (used() < limit * NEARLY_FULL) return;
   collectGarbage();
-  if (oldSpaceUsed() < limit * (1 - ROOM_NEEDED)) return;
+  if (used() < limit * (1 - ROOM_NEEDED)) return;
   throw new SourceError(`is too large for this process's heap of ${Math.round(limit / MIB)} MB`, {
     hint: "make it smaller, or raise Node's --max-old-space-size",
   });
 }
 
-function oldSpaceUsed(): number {
-  return v8()
-    .getHeapSpaceStatistics()
-    .filter(({ space_name }) => space_name !== 'new_space')
-    .reduce((sum, { space_used_size }) => sum + space_used_size, 0);
+function used(): number {
+  return v8().getHeapStatistics().used_heap_size;
 }
 
 /** The limit that V8 reports includes the young generation, which cannot keep anything. */

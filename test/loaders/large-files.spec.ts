@@ -52,6 +52,10 @@ describe('a long YAML block', () => {
       `v:\n${series(600, (n) => `  - ${n % 299 ? n : `\n${mixed(n).replace(/^/gm, '   ')}`}`)}`,
     ],
     ['an anchor halfway', `v:\n${mixed(0)}\n  a: &a { k1: 0, z: 1 }\n  <<: *a\n${mixed(2000)}`],
+    [
+      'brackets',
+      `v: [${series(1700, (n) => `{ a: ${n} }, b, k: [${n}], # c`)}\n ]`.replaceAll('\n', '\n '),
+    ],
     ['Windows line endings', `v:\n${mixed(0)}`.replaceAll('\n', '\r\n')],
   ])('is read as the yaml package reads it: %s', async (_, text) => {
     const { store } = await load(class {}, { files: { 'a.yaml': text } });

@@ -64,6 +64,24 @@ it('refuses each excess by name, in a 256 MB heap', async () => {
   );
 });
 
+const items = (mib: number, item: (id: string) => string) =>
+  series(Math.floor((mib * MIB) / item('item-1000000').length), (n) => item(`item-${1e6 + n}`));
+
+it.each([
+  ['a.json', `{"list":[${items(6, (id) => `"${id}",`)}]}`, 'loaded'],
+  ['a.yaml', `map:\n${items(5.5, (id) => `  ${id}: value`)}`, 'loaded'],
+  ['.env', `LIST=${items(8, (id) => `${id},`).replaceAll('\n', '')}`, 'loaded'],
+  ['a.json', `{"list":[${'1,'.repeat(5e6)}]}`, "too large for this process's heap of 256 MB"],
+  ['a.yaml', `list: [${'1,'.repeat(5e6)}]`, "too large for this process's heap of 256 MB"],
+])('does not run out of a 256 MB heap on %s, case %#', async (file, content, outcome) => {
+  const main = `class App { map = {}; list = ['']; }
+    require('classconf/core').checkConfig({ providers: [App], loaders: ['${file}'] })
+      .then((issues) => console.log(issues[0]?.message ?? 'loaded'));`;
+  const cwd = project({ 'main.cjs': main, [file]: content });
+  const { code, stdout } = await runNode(['--max-old-space-size=256', 'main.cjs'], { cwd });
+  expect([code, stdout]).toEqual([0, expect.stringContaining(outcome)]);
+});
+
 it('accepts what is just within the limits', async () => {
   class App {
     map = {};

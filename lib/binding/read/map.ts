@@ -66,7 +66,7 @@ function groupByKey(
   defaults: [string, unknown][],
   matches: readonly Match[],
   item: FieldType,
-): Set<MapItem> {
+): Iterable<MapItem> {
   const entries = new Map<string, MapItem>(
     defaults.map(([key, base]) => [key, { key, base, isLoose: false, matches: [] }]),
   );
@@ -88,7 +88,8 @@ function groupByKey(
       rank = match.rank;
       lower = indexByNormalized(entries.values());
       spelledHere = new Set();
-      for (let at = position; keyed[at]?.[1].rank === rank; at++) spelledHere.add(keyed[at][0]);
+      for (let at = position; lower.size && keyed[at]?.[1].rank === rank; at++)
+        spelledHere.add(keyed[at][0]);
     }
     checkRoom(position);
     const isLoose = isFlat && !match.embedded;
@@ -100,7 +101,8 @@ function groupByKey(
     entry.matches = append(entry.matches, match);
     entries.set(entry.key, entry);
   }
-  return new Set(entries.values());
+  // An item is filed twice only if a higher source has respelt its key.
+  return lower.size ? new Set(entries.values()) : entries.values();
 }
 
 /** The entries by normalized key. A key that two entries share is left out, as it is ambiguous. */

@@ -14,20 +14,34 @@ const NEEDS_CONTEXT = /^[&*!%]|^<<$/;
  */
 export class YamlBatches {
   #isOff = false;
+  /** Long collections that cannot be taken apart early. */
+  readonly #kept = new Set<{ items: unknown[] }>();
 
   /** @param take gets a copy of the block that holds only the batch */
   constructor(private readonly take: (batch: Block, depth: number) => void) {}
 
   afterLexeme(lexeme: string, stack: readonly Yaml.CST.Token[]): void {
     this.#isOff ||= NEEDS_CONTEXT.test(lexeme);
-    if (this.#isOff || !lexeme.endsWith('\n')) return;
+    if (lexeme !== ',' && !lexeme.endsWith('\n')) return;
     // The stack starts with the document.
     for (let at = 1; at < stack.length; at++) {
-      const block = stack[at];
-      if (block.type !== 'block-map' && block.type !== 'block-seq') return;
-      if (block.items.length < ITEMS_PER_BATCH + ITEMS_IN_HAND) continue;
-      const items = block.items.splice(0, ITEMS_PER_BATCH);
-      this.take({ ...block, items } as Block, at - 1);
+      const token = stack[at];
+      if (!('items' in token) || token.items.length < ITEMS_PER_BATCH + ITEMS_IN_HAND) continue;
+      if (this.#isOff || token.type === 'flow-collection') this.#kept.add(token);
+      else this.take({ ...token, items: token.items.splice(0, ITEMS_PER_BATCH) } as Block, at - 1);
     }
+  }
+
+  /** Has the other long collections let go of each item once the composer has moved past it. */
+  beforeComposing(): void {
+    for (const token of this.#kept) {
+      token.items = new Proxy(token.items, {
+        get(items, key): unknown {
+          if (typeof key === 'string' && Number(key) > 0) items[Number(key) - 1] = undefined;
+          return Reflect.get(items, key);
+        },
+      });
+    }
+    this.#kept.clear();
   }
 }

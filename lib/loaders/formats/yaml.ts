@@ -94,5 +94,8 @@ function* tokenize(
       throw new SourceError(TOO_DEEP, { line: lines.lineStarts.length });
     }
   }
-  yield* parser.end();
+  for (const token of parser.end()) {
+    batches?.beforeComposing();
+    yield token;
+  }
 }
