@@ -18,14 +18,16 @@ let calls = 0;
 /**
  * Is called for each value of a source that may be large. It throws while there is still room for
  * a report, since running out of heap ends the process with no word of the cause.
+ *
+ * @param bytesToCome what a later step will take at once, with no chance to ask again
  */
-export function checkHeap(): void {
+export function checkHeap(bytesToCome = 0): void {
   // Bun and Deno imitate V8's statistics, but not their meaning.
   if (++calls % CALLS_PER_LOOK || process.versions.bun || process.versions.deno) return;
   const limit = oldSpaceLimit();
-  if (used() < limit * NEARLY_FULL) return;
+  if (used() + bytesToCome < limit * NEARLY_FULL) return;
   collectGarbage();
-  if (used() < limit * (1 - ROOM_NEEDED)) return;
+  if (used() + bytesToCome < limit * (1 - ROOM_NEEDED)) return;
   throw new SourceError(`is too large for this process's heap of ${Math.round(limit / MIB)} MB`, {
     hint: "make it smaller, or raise Node's --max-old-space-size",
   });

@@ -11,6 +11,8 @@ export interface Rehearsal {
   review(configs: readonly BoundConfig[], rootLayers: readonly Layer[]): void;
   /** Runs a condition for the store. `paths` fills with what it asks `value` for. */
   decide?(label: string, ask: () => unknown, paths: readonly string[]): unknown;
+  /** Sees a class that the running condition is about to read without binding it. */
+  seeDraft?(draft: BoundConfig): void;
 }
 
 export const rehearsal: { current?: Rehearsal } = {};

@@ -1,25 +1,13 @@
 import { types } from 'node:util';
-import { advance, describeMatch, type Match, matchBelow } from '../../layers/match.js';
-import { normalize } from '../../layers/names.js';
+import { describeMatch } from '../../layers/match.js';
 import { entriesOf } from '../../layers/plain-tree.js';
 import { checkRoom } from '../../layers/room.js';
 import { Scope } from '../../layers/scope.js';
-import { append } from '../../record/bound-field.js';
-import { type FieldType, isScalar, type MapType, sectionWithin } from '../../schema/description.js';
+import { type MapType, sectionWithin } from '../../schema/description.js';
 import { typeOfValue } from '../../schema/infer-type.js';
+import { groupByKey } from './map-keys.js';
 import type { Reader } from './reading.js';
 import { openStructure } from './structure.js';
-
-/** What follows a service's name in the variables that Kubernetes sets for it. */
-const SERVICE_LINK = /^(SERVICE_(HOST|PORT)|PORT_\d+_(TCP|UDP|SCTP))(_|$)/;
-
-interface MapItem {
-  key: string;
-  /** Only a variable has named the key so far, so a file's exact spelling of it takes over. */
-  isLoose: boolean;
-  readonly base?: unknown;
-  matches: readonly Match[];
-}
 
 /** Merges the default and all sources key by key. */
 export const readMap: Reader<MapType> = (reading, type, slot) => {
@@ -32,10 +20,12 @@ export const readMap: Reader<MapType> = (reading, type, slot) => {
   for (const match of matches)
     if (match.node.children?.length === 0) reading.pick([match], slot.keys);
 
-  let count = 0;
   const result = new Map<string, unknown>();
-  for (const { key, base, matches: places } of groupByKey(defaults, matches, type.item)) {
-    checkRoom(count++);
+  // Taken from the end of a reversed list, so that each item is let go once it is read.
+  const items = groupByKey(defaults, matches, type.item).reverse();
+  for (let next = items.pop(); next; next = items.pop()) {
+    const { key, base, matches: places } = next;
+    checkRoom(result.size);
     if (key === '__proto__' && !type.asMap) {
       for (const place of places) {
         reading.markUsed(place.node);
@@ -59,96 +49,4 @@ function withKeysLike(base: unknown, map: Map<string, unknown>): Map<unknown, un
   return new Map(
     [...map].map(([key, value]) => [String(Number(key)) === key ? Number(key) : key, value]),
   );
-}
-
-/** Keys keep their spelling, but `X_TRACE` in a variable is the `X-Trace` of another source. */
-function groupByKey(
-  defaults: [string, unknown][],
-  matches: readonly Match[],
-  item: FieldType,
-): Iterable<MapItem> {
-  const entries = new Map<string, MapItem>(
-    defaults.map(([key, base]) => [key, { key, base, isLoose: false, matches: [] }]),
-  );
-  let rank = -Infinity;
-  let lower = new Map<string, MapItem | undefined>();
-  let spelledHere = new Set<string>();
-  const innerObjects = new Set(
-    defaults.filter(([, value]) => entriesOf(value)).map(([key]) => normalize(key)),
-  );
-  const keyed = matches.flatMap((match, at) => {
-    checkRoom(at);
-    return keysIn(match, item, innerObjects);
-  });
-  // The default of an untyped object names its fields, and a field answers to any spelling.
-  const fields = new Set(item.kind === 'unknown' ? entries.values() : []);
-
-  for (const [position, [key, match, isFlat]] of keyed.entries()) {
-    if (match.rank !== rank) {
-      rank = match.rank;
-      lower = indexByNormalized(entries.values());
-      spelledHere = new Set();
-      for (let at = position; lower.size && keyed[at]?.[1].rank === rank; at++)
-        spelledHere.add(keyed[at][0]);
-    }
-    checkRoom(position);
-    const isLoose = isFlat && !match.embedded;
-    const alike = lower.get(normalize(key));
-    const folds =
-      alike && (isLoose || ((alike.isLoose || fields.has(alike)) && !spelledHere.has(alike.key)));
-    const entry = entries.get(key) ?? (folds ? alike : { key, isLoose, matches: [] });
-    if (entry.isLoose && !isLoose) Object.assign(entry, { key, isLoose });
-    entry.matches = append(entry.matches, match);
-    entries.set(entry.key, entry);
-  }
-  // An item is filed twice only if a higher source has respelt its key.
-  return lower.size ? new Set(entries.values()) : entries.values();
-}
-
-/** The entries by normalized key. A key that two entries share is left out, as it is ambiguous. */
-function indexByNormalized(entries: Iterable<MapItem>): Map<string, MapItem | undefined> {
-  const index = new Map<string, MapItem | undefined>();
-  for (const entry of new Set(entries)) {
-    const name = normalize(entry.key);
-    index.set(name, index.has(name) ? undefined : entry);
-  }
-  return index;
-}
-
-type Keyed = [key: string, Match, isFlat: boolean];
-
-function keysIn(match: Match, item: FieldType, innerObjects: ReadonlySet<string>): Keyed[] {
-  const { rest, node } = match;
-  if (!rest)
-    return (node.children ?? []).map((child, at) => {
-      checkRoom(at);
-      return [child.key, matchBelow(match, child), false];
-    });
-  if (match.joiner === '_' && match.layer.traits.kind === 'environment' && SERVICE_LINK.test(rest))
-    return [];
-  const joiner = match.joiner === '.' ? '.' : '__';
-  const isFlat = joiner !== '.' || match.layer.traits.variables !== undefined;
-  const end = isScalar(item) ? -1 : rest.indexOf(joiner, 1);
-  if (end > 0 && end + joiner.length < rest.length) {
-    return [[rest.slice(0, end), advance(match, rest.slice(end + joiner.length), joiner), isFlat]];
-  }
-  const looseEnd = isScalar(item) ? -1 : endOfKey(rest, item, innerObjects);
-  if (looseEnd < 1) return [[rest, advance(match, '', ''), isFlat]];
-  return [[rest.slice(0, looseEnd), advance(match, rest.slice(looseEnd + 1), '_'), isFlat]];
-}
-
-/**
- * In `EU_WEST_HOST` the key ends at the first `_` that a field of the item follows, or that follows
- * an object of the default.
- */
-function endOfKey(rest: string, item: FieldType, innerObjects: ReadonlySet<string>): number {
-  const fields = item.kind === 'section' ? item.describe().fields : [];
-  for (let at = rest.indexOf('_'); at >= 0 && at < 256; at = rest.indexOf('_', at + 1)) {
-    const tail = normalize(rest.slice(at));
-    const fits = fields.some(({ key, type }) =>
-      type.kind === 'section' ? tail.startsWith(normalize(key)) : tail === normalize(key),
-    );
-    if (fits || innerObjects.has(normalize(rest.slice(0, at)))) return at;
-  }
-  return -1;
 }

@@ -88,7 +88,7 @@ function* tokenize(
   for (const lexeme of new yaml.Lexer().lex(text)) {
     yield* parser.next(lexeme);
     batches?.afterLexeme(lexeme, parser.stack);
-    checkHeap();
+    checkHeap(batches?.bytesToCome);
     // The stack also holds the document and the scalar in hand.
     if (parser.stack.length > MAX_DEPTH + 2) {
       throw new SourceError(TOO_DEEP, { line: lines.lineStarts.length });

@@ -5,6 +5,7 @@ import { conditionOf, tokenOf } from '../../schema/registry.js';
 import type { BoundClasses } from '../bound-classes.js';
 import type { ImportedClasses } from '../early/imported-classes.js';
 import { type BoundInstance, inactiveError, nestedInstance, notBoundError } from '../instances.js';
+import { rehearsal } from '../rehearsal.js';
 import { valueAt } from '../values/find-value.js';
 import { draftOf, type DraftSources, partsOf } from './draft.js';
 import { guarded } from './guard.js';
@@ -124,6 +125,7 @@ export class ConditionReader implements ConfigReader {
     for (const bound of partsOf(draft).fields) {
       if (bound.field.resolver && !bound.isFromSource && !bound.failed) bound.fail(UNRESOLVED);
     }
+    rehearsal.current?.seeDraft?.(draft);
     const report = (root: BoundField): never =>
       this.#stop({ needs: 'report', draft: { ...draft, root } });
     return this.#drafts.set(config, guarded(draft.root, report)).get(config);
