@@ -9,6 +9,8 @@ export interface Value {
   readonly secret?: boolean;
   /** Set where only the platform knows the value, to what gives it: `Secret db`. */
   readonly unknown?: string;
+  /** It is unknown, and the container starts without it if its source lacks it. */
+  readonly mayBeAbsent?: boolean;
   /** The platform adds it unasked. */
   readonly implicit?: boolean;
 }
@@ -48,6 +50,8 @@ export interface Container {
   readonly mounts: Mount[];
   workingDir?: string;
   readonly refusals: Refusal[];
+  /** What may be a refusal, though the manifests alone cannot tell. */
+  readonly doubts: Refusal[];
   readonly warnings: string[];
   /** What the reading rests on beside the manifests, such as variables of the shell. */
   readonly notes: string[];
@@ -67,8 +71,19 @@ export interface Candidate {
 
 export function emptyContainer(): Container {
   const variables = new Map<string, Value>();
-  return { variables, unknownSources: [], mounts: [], refusals: [], warnings: [], notes: [] };
+  return {
+    variables,
+    unknownSources: [],
+    mounts: [],
+    refusals: [],
+    doubts: [],
+    warnings: [],
+    notes: [],
+  };
 }
+
+/** The source of a value that has a refusal. It counts as set, so that one mistake is reported once. */
+export const REFUSED = 'an entry that is refused';
 
 export function unknownValue(source: string, origin: string, secret?: boolean): Value {
   return { text: '', origin, unknown: source, secret };

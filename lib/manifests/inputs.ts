@@ -1,5 +1,5 @@
-import { readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { inspectPath } from '../loaders/read-file.js';
 import { ManifestError } from './container.js';
 import { documentsIn, inFile, nameOf } from './files.js';
@@ -36,7 +36,19 @@ export function readInputs(inputs: readonly Input[]): Documents {
     if (inFile(path, () => inspectPath(path))?.isDirectory()) addFolder(path, into);
     else addFile(path, documentsIn(path), into);
   }
+  noteUnnamedOverride(into);
   return into;
+}
+
+/** `docker compose up` adds the override file unasked, and `docker compose -f` does not. */
+function noteUnnamedOverride({ compose, notes }: Documents): void {
+  const [file, ...others] = new Set(compose.map((document) => document.file));
+  if (!file || others.length || !COMPOSE_NAMES.includes(basename(file))) return;
+  const override = OVERRIDE_NAMES.map((name) => join(dirname(file), name)).find(existsSync);
+  if (!override) return;
+  notes.push(
+    `${override} was left out, though Compose adds it unless it is given -f; to add it, name the folder`,
+  );
 }
 
 function addFile(file: string, documents: readonly Item[], into: Documents): void {

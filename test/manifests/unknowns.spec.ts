@@ -34,7 +34,11 @@ const mounting = (mountPath: string, variables: object) =>
 
 describe('a value that only the platform knows', () => {
   const unknown = pod({
-    env: env({ ...SET, DB__PORT: outside, MAIL__RETRIES: { fieldRef: { fieldPath: 'x' } } }),
+    env: env({
+      ...SET,
+      DB__PORT: outside,
+      MAIL__RETRIES: { fieldRef: { fieldPath: 'metadata.name' } },
+    }),
   });
 
   it('counts as set, is not validated, and is listed', async () => {
@@ -138,7 +142,7 @@ describe('a whole source that only the platform knows', () => {
     expect([strict.code, strict.valid, paths(strict.issues)]).toEqual([
       1,
       false,
-      ['db.host', 'mail.retries'],
+      ['db.host', 'mail.retries', 'db.cert'],
     ]);
   });
 
@@ -151,7 +155,7 @@ describe('a whole source that only the platform knows', () => {
   });
 
   it('may fill a ${NAME}', async () => {
-    const input = documents(pod({ ...whole, env: env(SET) }));
+    const input = documents(pod({ ...whole, env: env({ ...SET, DB__TLS: 'false' }) }));
     const { code, unverified } = await check('--manifest -', {
       input,
       files: { 'app.yaml': 'db:\n  port: ${N}' },
@@ -164,7 +168,9 @@ describe('a whole source that only the platform knows', () => {
     ['/etc/keys', 0],
     ['/etc/nginx', 1],
   ])('is a mount at %s only if a loader looks there', async (path, expected) => {
-    const { code, unverified, issues, warnings } = await check(...manifest(mounting(path, {})));
+    const { code, unverified, issues, warnings } = await check(
+      ...manifest(mounting(path, { DB__TLS: 'false' })),
+    );
     expect([code, warnings.length]).toEqual([expected, unverified.length]);
     expect(paths(expected ? issues : unverified)).toEqual(['db.host', 'mail.retries']);
   });
@@ -173,7 +179,9 @@ describe('a whole source that only the platform knows', () => {
     const sealed = object('SealedSecret', 'vault', {
       spec: { encryptedData: { 'app.yaml': 'AgB' } },
     });
-    const { code, unverified } = await check(...manifest(sealed, mounting('/etc/shop', {})));
+    const { code, unverified } = await check(
+      ...manifest(sealed, mounting('/etc/shop', { DB__TLS: 'false' })),
+    );
     expect([code, paths(unverified)]).toEqual([0, ['db.host', 'mail.retries']]);
   });
 
@@ -192,7 +200,7 @@ describe('a whole source that only the platform knows', () => {
       const remote = app(`${CLASSES} import { consulLoader } from 'classconf/remote';
         ConfigModule.register({ loaders: [consulLoader({ url: '${url}', prefix: 'shop/' }), processEnvLoader()] });`);
       const given = {
-        input: documents(pod({ env: env({ MAIL__RETRIES: '1' }) })),
+        input: documents(pod({ env: env({ MAIL__RETRIES: '1', DB__TLS: 'false' }) })),
         env: { CONSUL_HTTP_TOKEN: 'ci-token' },
       };
       const { unverified } = await remote.check('--manifest -', given);

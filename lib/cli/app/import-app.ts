@@ -21,6 +21,8 @@ export interface Root {
 /** All that importing tells of an app. */
 export interface App {
   readonly roots: readonly Root[];
+  /** What each of the named files exports. */
+  readonly modules: readonly unknown[];
   readonly guessed?: Guess;
   /** A root module alone was named, under a compiler that drops imports which serve as types. */
   readonly mayMissClasses: boolean;
@@ -80,6 +82,7 @@ export async function importApp(job: Job, begin: (activity: string) => void): Pr
   const failedReads = failedReadsIn(calls);
   return {
     roots,
+    modules,
     guessed,
     mayMissClasses,
     failedLoad,

@@ -2,7 +2,7 @@ import type { BoundConfig } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import { ConfigError } from '../../report/config-error.js';
 import { isTooEarly } from '../../store/early/early-load.js';
-import { labelOf } from '../../store/load/plan.js';
+import { type Binding, labelOf } from '../../store/load/plan.js';
 import { runAsync } from '../../store/load/run-steps.js';
 import { rehearsal } from '../../store/rehearsal.js';
 import { Session } from '../../store/session.js';
@@ -11,12 +11,17 @@ import { type Verdict, verdictOn } from '../deployment/verdict.js';
 import { causeOf } from '../terminal/cause.js';
 import type { Job } from '../worker/protocol.js';
 import type { App, Root } from './import-app.js';
+import { injectionsOf } from './injections.js';
 import { Observer } from './observer.js';
 import { unknownsOf } from './unknowns.js';
 
 const TOO_EARLY =
   'a store is read on import, before its asynchronous parts; the app starts only if its main ' +
   'file awaits config.load() and then imports the root module';
+
+const UNSEEN_PROVIDERS =
+  'the start fails if a provider injects a class whose condition is false; to check that, name the ' +
+  'file that exports the root module';
 
 /** All that loading an app's classes tells, also where a start would have failed. */
 export interface LoadedApp extends Verdict {
@@ -29,9 +34,8 @@ export interface LoadedApp extends Verdict {
 
 interface LoadedRoot {
   readonly issues: readonly ConfigIssue[];
-  /** The labels of conditional classes. */
-  readonly inactive: readonly string[];
-  readonly undecided: readonly string[];
+  readonly inactive: readonly Binding[];
+  readonly undecided: readonly Binding[];
   readonly exported: readonly (readonly [string, Exported])[];
 }
 
@@ -42,18 +46,25 @@ export async function loadApp(app: App, job: Job): Promise<LoadedApp> {
   rehearsal.current = observer;
   const roots = await Promise.all(app.roots.map((root) => loadRoot(root, job)));
   const ofAll = (key: 'inactive' | 'undecided'): string[] => [
-    ...new Set(roots.flatMap((root) => root[key])),
+    ...new Set(roots.flatMap((root) => root[key].map(labelOf))),
   ];
 
   const found = roots.flatMap((root) => root.issues);
   const issues = found.length ? found : issuesOfImport(app, ofAll('undecided').length > 0);
   const unverified = unseenIn(app);
   if (app.failedReads.some(isTooEarly)) notes.push(TOO_EARLY);
-  for (const label of ofAll('inactive'))
+  const isOff = (label: string): boolean => !app.rehearsal?.switches.doubtful.has(label);
+  for (const label of ofAll('inactive').filter(isOff))
     notes.push(`${label} is not checked: its condition is false`);
+  // `run` starts another program, which builds no providers.
+  const injections = job.command === 'run' ? [] : await inactiveInjections(app, roots);
+  if (!injections && app.rehearsal) notes.push(UNSEEN_PROVIDERS);
+  for (const issue of injections ?? [])
+    (isOff(issue.config ?? '') ? issues : unverified).push(issue);
   for (const config of ofAll('undecided')) {
     const cause = 'is not checked: its condition reads a value that';
-    if (!app.rehearsal?.openQuestions.unknownMembers.length)
+    // With no issue to blame, the value is one that only the platform knows.
+    if (!app.rehearsal || (issues.length && !app.rehearsal.openQuestions.unknownMembers.length))
       notes.push(`${config} ${cause} has a problem`);
     else unverified.push({ config, message: `${cause} is not known here` });
   }
@@ -73,8 +84,8 @@ async function loadRoot({ options, bindings }: Root, job: Job): Promise<LoadedRo
   const session = new Session({ ...options, failOnWarnings, populateEnv: false });
   session.reserve(bindings.filter(({ isAsync }) => isAsync));
   const conditions = (): Pick<LoadedRoot, 'inactive' | 'undecided'> => ({
-    inactive: session.inactive.map(labelOf),
-    undecided: session.undecided.map(labelOf),
+    inactive: session.inactive,
+    undecided: session.undecided,
   });
   try {
     await runAsync(session.add(bindings.filter(({ isAsync }) => !isAsync)));
@@ -91,6 +102,16 @@ async function loadRoot({ options, bindings }: Root, job: Job): Promise<LoadedRo
   } finally {
     await session.close();
   }
+}
+
+async function inactiveInjections(
+  { modules }: App,
+  roots: readonly LoadedRoot[],
+): Promise<ConfigIssue[] | undefined> {
+  const inactive = new Set(roots.flatMap((root) => root.inactive.map(({ config }) => config)));
+  if (!inactive.size) return [];
+  // With several registrations, nothing tells which of them a provider gets its class from.
+  return roots.length === 1 ? injectionsOf(inactive, modules) : undefined;
 }
 
 /**

@@ -3,13 +3,14 @@ import { LoadedLayers } from '../../loaders/loader.js';
 import { layersOf } from '../../loaders/run-loader.js';
 import type { BoundConfig } from '../../record/bound-field.js';
 import type { Rehearsal } from '../../store/rehearsal.js';
+import type { DeploymentRehearsal } from '../deployment/rehearsal/rehearse.js';
 
 /** Keeps what a session drops when its load fails. */
 export class Observer implements Rehearsal {
   readonly configs: BoundConfig[] = [];
   hasSourceFailure = false;
 
-  constructor(private readonly inner?: Rehearsal) {}
+  constructor(private readonly inner?: DeploymentRehearsal) {}
 
   readonly load: Rehearsal['load'] = (loader, context) => {
     const accept = (result: unknown): object => new LoadedLayers(layersOf(result, loader.name));
@@ -27,8 +28,15 @@ export class Observer implements Rehearsal {
     }
   };
 
-  readonly review: Rehearsal['review'] = (configs, ...rest) => {
-    this.inner?.review(configs, ...rest);
+  readonly decide: Rehearsal['decide'] = (label, ask, paths) =>
+    this.inner ? this.inner.decide(label, ask, paths) : ask();
+
+  seeDraft(draft: BoundConfig): void {
+    this.inner?.seeDraft(draft);
+  }
+
+  readonly review: Rehearsal['review'] = (configs) => {
+    this.inner?.review(configs);
     for (const config of configs) this.configs.push(config);
   };
 }

@@ -1,4 +1,4 @@
-import type { Container } from '../../manifests/container.js';
+import type { Container, Value } from '../../manifests/container.js';
 
 /** The place where the app is to start, as the worker is told of it. */
 export interface Deployment extends Container {
@@ -13,9 +13,8 @@ const SHORTEST_SECRET = 4;
 const SHORTEST_LINE = 12;
 
 /** The texts that must not be printed, as the app gets them and as a Secret spells them. */
-export function secretsOf({ variables, mounts }: Container): string[] {
-  const values = [...variables.values(), ...mounts.flatMap(({ files }) => [...files.values()])];
-  const texts = values
+export function secretsOf(container: Container): string[] {
+  const texts = valuesOf(container)
     .filter(({ secret, text }) => secret && text.trim().length >= SHORTEST_SECRET)
     .flatMap(({ text }) => [
       text.trim(),
@@ -23,6 +22,16 @@ export function secretsOf({ variables, mounts }: Container): string[] {
       ...longLinesOf(text),
     ]);
   return [...new Set(texts)];
+}
+
+/** The sources of the unknown values that the container may start without. */
+export function optionalSourcesOf(container: Container): Set<string> {
+  const optional = valuesOf(container).filter(({ mayBeAbsent }) => mayBeAbsent);
+  return new Set(optional.flatMap(({ unknown }) => unknown ?? []));
+}
+
+function valuesOf({ variables, mounts }: Container): Value[] {
+  return [...variables.values(), ...mounts.flatMap(({ files }) => [...files.values()])];
 }
 
 /** An error may quote one line of a key or of a document. */

@@ -26,7 +26,13 @@ export function verdictOn(
   const scrub = scrubber(secretsOf(deployment));
   const shown: Scrub = (text) => standIns.readable(scrub(text));
   const issues: ConfigIssue[] = deployment.refusals.map(withoutUndefined);
-  const unverified = [...openQuestions.unverified.values(), ...loads.unverified];
+  const unverified = [
+    ...deployment.doubts.map(withoutUndefined),
+    ...openQuestions.unverified.values(),
+    ...openQuestions.doubts,
+    ...rehearsal.switches.doubtful.values(),
+    ...loads.unverified,
+  ];
   for (const issue of loads.issues) {
     const helper = helperOf(issue, rehearsal);
     // Without a value to mask, an issue may still quote a path that a Secret gave.

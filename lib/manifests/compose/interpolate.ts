@@ -1,5 +1,5 @@
 import { MAX_DEPTH, MAX_SOURCE_BYTES, TOO_DEEP } from '../../layers/limits.js';
-import { type Container, ManifestError, unknownValue, type Value } from '../container.js';
+import { type Container, ManifestError, REFUSED, unknownValue, type Value } from '../container.js';
 
 export type LookUp = (name: string) => Value | undefined;
 
@@ -19,7 +19,7 @@ export function interpolate(
 
   function refuse(message: string, hint: string): string {
     findings.refusals.push({ origin, message: `${message}, so Compose refuses it`, hint });
-    unknown = 'Compose';
+    unknown = REFUSED;
     return '';
   }
 

@@ -13,11 +13,12 @@ import { attribute, listOf, type Part, type Project } from './project.js';
 
 const FOLDERS = { secrets: '/run/secrets', configs: '/' } as const;
 
-/** Adds `volumes`, `configs` and `secrets`. Of two at one path, the later stays. */
+/** Adds `tmpfs`, `volumes`, `configs` and `secrets`. Of two at one path, the later stays. */
 export function addMounts(service: readonly Part[], project: Project, container: Container): void {
   const entriesOf = (key: string): Part[] =>
     attribute(service, key).flatMap((part) => listOf(part.item).map((item) => ({ ...part, item })));
   const mounts = [
+    ...entriesOf('tmpfs').map(({ item }) => tmpfsOf(item, project, container)),
     ...entriesOf('volumes').map((entry) => volumeOf(entry, project, container)),
     ...entriesOf('configs').map(({ item }) => fileOf('configs', item, project, container)),
     ...entriesOf('secrets').map(({ item }) => fileOf('secrets', item, project, container)),
@@ -71,6 +72,11 @@ function contentOf(
   }
 }
 
+function tmpfsOf(entry: Item, project: Project, container: Container): Mount {
+  const [target] = project.fill(entry, container).text.split(':');
+  return { path: posix.resolve('/', target), origin: entry.origin, files: new Map() };
+}
+
 function volumeOf({ item, folder }: Part, project: Project, container: Container): Mount {
   const fill = (each: Item): string => project.fill(each, container).text;
   const words = item.map
@@ -78,6 +84,7 @@ function volumeOf({ item, folder }: Part, project: Project, container: Container
     : fill(item).split(':');
   const [source, target] = words.length > 1 ? words : ['', words[0]];
   const mount = { path: posix.resolve('/', target), origin: item.origin, files: new Map() };
+  if (item.at('type').string === 'tmpfs') return mount;
   const isBind = item.map ? item.at('type').string === 'bind' : /^[./~]/.test(source);
   const hostPath = isBind ? project.locate(source, folder) : undefined;
   if (hostPath && existsSync(hostPath)) return { ...mount, hostPath: resolve(hostPath) };

@@ -38,8 +38,11 @@ export class Project {
     }
   }
 
+  /** Like `lookUp`, for a name that no setting rests on. */
+  readonly peek: LookUp = (name) => this.#outer(name) ?? this.#dotenv.get(name);
+
   readonly lookUp: LookUp = (name) => {
-    const value = this.#outer(name) ?? this.#dotenv.get(name);
+    const value = this.peek(name);
     if (!value) return undefined;
     const source = value.origin.replace(/:\d+$/, '');
     this.taken.set(source, (this.taken.get(source) ?? new Set<string>()).add(name));

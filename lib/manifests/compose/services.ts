@@ -6,6 +6,7 @@ import type { Item } from '../yaml/item.js';
 import { addMounts } from './mounts.js';
 import { attribute, type Part, Project, type Shell } from './project.js';
 import { addVariables } from './variables.js';
+import { checkWholeFile } from './whole-file.js';
 
 /** Every service of the merged files, and of those that they include. */
 export function composeServices(documents: readonly Item[], shell: Shell): Candidate[] {
@@ -29,6 +30,7 @@ function readService(own: readonly Part[], project: Project): Container {
   container.workingDir = workingDir && project.fill(workingDir.item, container).text;
   addVariables(service, project, container);
   addMounts(service, project, container);
+  checkWholeFile(service, project, container);
   for (const [source, names] of project.taken) {
     container.notes.push(
       `Compose takes ${[...names].sort().join(', ')} from ${source}, which may differ where it is deployed`,

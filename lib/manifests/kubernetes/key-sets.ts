@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { type Refusal, unknownValue, type Value } from '../container.js';
+import { type Refusal, REFUSED, unknownValue, type Value } from '../container.js';
 import type { Item } from '../yaml/item.js';
 import type { KubernetesObject } from './objects.js';
+import { faultsOfKeySet } from './shapes.js';
 import { refusalOfValue } from './text.js';
 
 const BASE64 = /^[A-Za-z\d+/]*={0,2}$/;
@@ -32,8 +33,10 @@ export function secretNameOf({ kind, name, body }: KubernetesObject): string | u
   return kind === 'Secret' || kind === 'SealedSecret' ? name : undefined;
 }
 
-export function keySetOf({ kind, name, body }: KubernetesObject): KeySet {
+export function keySetOf(object: KubernetesObject): KeySet {
+  const { kind, name, body } = object;
   const set = emptyKeySet(`${kind} ${name}`, kind !== 'ConfigMap', body.origin);
+  for (const fault of faultsOfKeySet(object)) set.refusals.push(fault);
   if (kind === 'ExternalSecret') addExternal(set, body.at('spec'));
   else if (kind === 'SealedSecret') {
     addUnknown(set, body.at('spec', 'encryptedData').entries);
@@ -74,7 +77,7 @@ function addExternal(set: KeySet, spec: Item): void {
   set.isOpen =
     hasOtherTemplates ||
     (keepsFetched && spec.at('dataFrom').items.length > 0) ||
-    spec.at('target', 'creationPolicy').string === 'Merge';
+    ['Merge', 'None'].includes(spec.at('target', 'creationPolicy').string ?? '');
 }
 
 function addTexts(set: KeySet, data: Item): void {
@@ -92,7 +95,7 @@ function addEncoded(set: KeySet, data: Item, into: Map<string, Value>): void {
     const refusal = refusalOfValue(item, key) ?? refusalOfEncoding(encoded, key, origin);
     if (refusal) {
       set.refusals.push(refusal);
-      into.set(key, unknownValue(set.name, origin, set.secret));
+      into.set(key, unknownValue(REFUSED, origin, set.secret));
       continue;
     }
     const bytes = Buffer.from(encoded, 'base64');

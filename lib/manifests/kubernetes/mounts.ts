@@ -2,7 +2,8 @@ import { posix } from 'node:path';
 import { type Mount, unknownValue, type Value } from '../container.js';
 import type { Item } from '../yaml/item.js';
 import type { KeySetKind } from './references.js';
-import type { Reading } from './variables.js';
+import { SHAPES } from './shapes.js';
+import { checkShape, entriesOf, type Reading } from './variables.js';
 
 /** What a volume holds. */
 interface Content {
@@ -13,10 +14,17 @@ interface Content {
 /** @param volumes the pod's volumes and claims, by name */
 export function addMounts(spec: Item, volumes: ReadonlyMap<string, Item>, reading: Reading): void {
   const { container, expander } = reading;
-  for (const entry of spec.at('volumeMounts').items) {
+  for (const entry of entriesOf(spec, 'volumeMounts', container)) {
     const { origin } = entry;
     const name = entry.at('name').string ?? '';
-    const path = posix.resolve('/', entry.at('mountPath').string ?? '');
+    checkShape(entry, SHAPES.mount, container);
+    const mountPath = entry.at('mountPath').string;
+    if (!mountPath) {
+      const message = `mounts the volume ${name} with no mountPath, so Kubernetes refuses it`;
+      container.refusals.push({ origin, message });
+      continue;
+    }
+    const path = posix.resolve('/', mountPath);
     const volume = volumes.get(name);
     if (!volume) {
       const message = `mounts the volume ${name}, which the pod does not have`;
@@ -35,13 +43,18 @@ export function addMounts(spec: Item, volumes: ReadonlyMap<string, Item>, readin
 
 /** Returns whether the source is of a kind that tells its files. */
 function addSource(source: Item, content: Content, reading: Reading): boolean {
+  checkShape(source, SHAPES.volume, reading.container);
   if (source.at('projected').map) {
     for (const part of source.at('projected', 'sources').items) {
       if (!addSource(part, content, reading)) content.unknown = 'a projected volume';
     }
   } else if (source.at('configMap').map) {
+    checkShape(source.at('configMap'), SHAPES.namedSource, reading.container);
     addKeys('ConfigMap', source.at('configMap'), content, reading);
   } else if (source.at('secret').map) {
+    // A part of a projected volume has no name of its own, and names its Secret as a ConfigMap does.
+    const shape = source.map?.has('name') ? SHAPES.secretVolume : SHAPES.namedSource;
+    checkShape(source.at('secret'), shape, reading.container);
     addKeys('Secret', source.at('secret'), content, reading);
   } else {
     const token = source.at('serviceAccountToken');

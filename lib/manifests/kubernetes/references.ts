@@ -1,15 +1,22 @@
-import { type Container, unknownValue, type Value } from '../container.js';
+import { Suggestions } from '../../layers/suggest.js';
+import { type Container, REFUSED, unknownValue, type Value } from '../container.js';
 import type { Item } from '../yaml/item.js';
 import { booleanOf } from '../yaml/scalars.js';
 import { emptyKeySet, type KeySet, keySetOf, secretNameOf } from './key-sets.js';
 import { type KubernetesObject, maySee, warnIfReplacing } from './objects.js';
+
+const KEY = /^[\w.-]+$/;
 
 export type KeySetKind = 'ConfigMap' | 'Secret';
 
 /** Follows one container's references to ConfigMaps and Secrets, and notes those that would fail. */
 export class References {
   readonly #visible = new Map<string, KubernetesObject[]>();
+  /** The Secret that an object makes, by the object's own name. An ExternalSecret's may differ. */
+  readonly #targets = new Map<string, string>();
   readonly #sets = new Map<string, KeySet>();
+  /** The names of a kind's objects, or the keys of one of them. */
+  readonly #suggestions = new Map<string, Suggestions<string>>();
 
   constructor(
     objects: readonly KubernetesObject[],
@@ -18,6 +25,7 @@ export class References {
   ) {
     for (const object of objects.filter((each) => maySee(workload, each))) {
       const secretName = secretNameOf(object);
+      if (secretName) this.#targets.set(object.name, secretName);
       const id = secretName ? `Secret ${secretName}` : `${object.kind} ${object.name}`;
       const namesakes = this.#visible.get(id) ?? [];
       namesakes.push(object);
@@ -33,6 +41,7 @@ export class References {
       set = this.#read(id, kind);
       this.#sets.set(id, set);
       for (const refusal of set.refusals) this.container.refusals.push(refusal);
+      if (!this.#visible.has(id)) this.#doubtName(kind, nameItem);
     }
     if (!nameItem.string) {
       const message = `refers to a ${kind} with no name, so Kubernetes refuses it`;
@@ -52,17 +61,51 @@ export class References {
     const { origin } = keyItem;
     const known = set.values.get(key);
     if (known) return known;
-    if (!set.isOpen && booleanOf(reference.at('optional'))) return undefined;
-    if (!set.isOpen) {
-      this.container.refusals.push({
-        variable,
-        origin,
-        message: `needs the key ${key}, which ${set.name} does not have`,
-        hint: `add the key at ${set.origin}, or mark the reference optional`,
-      });
+    const { refusals, doubts } = this.container;
+    if (!KEY.test(key)) {
+      const message = `refers to ${set.name} with no valid key, so Kubernetes refuses it`;
+      refusals.push({ variable, origin, message, hint: 'a key has letters, digits, -, _ and .' });
+      return unknownValue(REFUSED, origin, set.secret);
     }
-    // It counts as set either way, so that one mistake is reported once.
-    return unknownValue(set.name, origin, set.secret);
+    const isOptional = booleanOf(reference.at('optional'));
+    if (set.isOpen) {
+      const source = isOptional ? `the optional key ${key} of ${set.name}` : set.name;
+      return { ...unknownValue(source, origin, set.secret), mayBeAbsent: isOptional };
+    }
+    const meant = this.#closest(key, set.name, () => [...set.values.keys()]);
+    const fault = {
+      variable,
+      origin,
+      message: `${isOptional ? 'asks for' : 'needs'} the key ${key}, which ${set.name} does not have`,
+      hint: meant
+        ? `did you mean ${meant} (${set.values.get(meant)?.origin})?`
+        : `add the key at ${set.origin}, or mark the reference optional`,
+    };
+    if (!isOptional) refusals.push(fault);
+    else if (meant) doubts.push(fault);
+    return isOptional ? undefined : unknownValue(REFUSED, origin, set.secret);
+  }
+
+  /** The cluster may well have both names, so a near miss is no refusal. */
+  #doubtName(kind: KeySetKind, { string: name = '', origin }: Item): void {
+    const ofKind = (): string[] =>
+      [...this.#visible.keys()].flatMap((id) =>
+        id.startsWith(`${kind} `) ? id.slice(kind.length + 1) : [],
+      );
+    const target = kind === 'Secret' ? this.#targets.get(name) : undefined;
+    const meant = target ?? this.#closest(name, kind, ofKind);
+    if (!meant) return;
+    this.container.doubts.push({
+      origin,
+      message: `refers to ${kind} ${name}, which is not in the input`,
+      hint: `did you mean ${meant} (${this.#visible.get(`${kind} ${meant}`)?.[0].body.origin})?`,
+    });
+  }
+
+  #closest(name: string, among: string, names: () => string[]): string | undefined {
+    const suggestions = this.#suggestions.get(among) ?? new Suggestions(names(), (each) => [each]);
+    this.#suggestions.set(among, suggestions);
+    return suggestions.closestTo(name);
   }
 
   #read(id: string, kind: KeySetKind): KeySet {
@@ -71,7 +114,10 @@ export class References {
     const found = exact.length ? exact : visible;
     const isAmbiguous = new Set(found.map(({ namespace }) => namespace)).size > 1;
     if (!found.length || isAmbiguous) return emptyKeySet(id, kind === 'Secret');
-    for (const object of found) warnIfReplacing(object, this.container);
+    for (const object of found) {
+      warnIfReplacing(object, this.container);
+      warnOfRepeatedKeys(object, this.container);
+    }
     // An operator fills the Secret of the same name, and so comes last.
     const sets = found
       .toSorted((a, b) => Number(b.kind === kind) - Number(a.kind === kind))
@@ -82,5 +128,15 @@ export class References {
       isOpen: below.isOpen || above.isOpen,
       refusals: [...below.refusals, ...above.refusals],
     }));
+  }
+}
+
+function warnOfRepeatedKeys({ body }: KubernetesObject, { warnings }: Container): void {
+  for (const block of [body.at('data'), body.at('stringData')]) {
+    for (const key of new Set(block.repeated)) {
+      warnings.push(
+        `${key} in ${block.at(key).origin} replaces an earlier key of that name; keep one`,
+      );
+    }
   }
 }

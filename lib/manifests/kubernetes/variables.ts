@@ -1,7 +1,10 @@
-import { type Container, unknownValue, type Value } from '../container.js';
+import { type Container, REFUSED, unknownValue, type Value } from '../container.js';
+import { faultsOfShape, type Shape } from '../shape.js';
 import type { Item } from '../yaml/item.js';
+import { faultOfSelector } from './downward.js';
 import type { Expander } from './expand.js';
 import type { KeySetKind, References } from './references.js';
+import { SHAPES } from './shapes.js';
 import { refusalOfValue } from './text.js';
 
 const KEY_REFERENCES = { configMapKeyRef: 'ConfigMap', secretKeyRef: 'Secret' } as const;
@@ -27,11 +30,18 @@ export function addVariables(spec: Item, reading: Reading): void {
     }
     refuseOtherFields(container, entry, ['name', 'value', 'valueFrom'], name);
     const value = valueOf(entry, name, reading);
-    if (value) container.variables.set(name, value);
+    // Where an optional key is absent, the variable keeps its earlier value.
+    const earlier = container.variables.get(name);
+    const mayBeAbsent = value?.mayBeAbsent && (!earlier || earlier.mayBeAbsent);
+    if (value) container.variables.set(name, { ...value, mayBeAbsent });
   }
 }
 
-function entriesOf(spec: Item, field: string, container: Container): readonly Item[] {
+export function checkShape(item: Item, shape: Shape, { refusals }: Container): void {
+  for (const fault of faultsOfShape(item, shape)) refusals.push(fault);
+}
+
+export function entriesOf(spec: Item, field: string, container: Container): readonly Item[] {
   const item = spec.at(field);
   if (!item.isEmpty && !item.list) {
     refuse(container, item, 'is not a list', 'start each entry with a dash', field);
@@ -53,6 +63,7 @@ function addWholeSource(entry: Item, { container, references }: Reading): void {
     );
   }
   for (const [kind, reference] of given) {
+    checkShape(reference, SHAPES.wholeReference, container);
     const { name, values, isOpen } = references.keySet(kind, reference.at('name'));
     for (const [key, value] of values) container.variables.set(prefix + key, value);
     if (isOpen) container.unknownSources.push({ name, prefix, origin: entry.origin });
@@ -69,7 +80,17 @@ function valueOf(entry: Item, name: string, reading: Reading): Value | undefined
   }
   if (from.isEmpty) return expander.expand(value.string ?? '', value.origin);
 
+  const sources = [...Object.keys(KEY_REFERENCES), ...PLATFORM_REFERENCES];
+  checkShape(
+    from,
+    { name: 'valueFrom', fields: sources, foreign: SHAPES.keyReference.fields },
+    container,
+  );
+  if (sources.filter((each) => !from.at(each).isEmpty).length > 1) {
+    refuse(container, from, 'has a valueFrom with several sources', 'keep one', name);
+  }
   for (const [kind, reference] of referencesIn(from, KEY_REFERENCES)) {
+    checkShape(reference, SHAPES.keyReference, container);
     const set = references.keySet(kind, reference.at('name'));
     return references.value(set, reference.at('key'), reference, name);
   }
@@ -78,7 +99,9 @@ function valueOf(entry: Item, name: string, reading: Reading): Value | undefined
     const hint = 'write secretKeyRef, configMapKeyRef, fieldRef or resourceFieldRef';
     refuse(container, from, 'has a valueFrom with no source', hint, name);
   }
-  return unknownValue(`a ${field ?? 'valueFrom'}`, entry.origin);
+  const { fault, isCertain } = faultOfSelector(from, name) ?? {};
+  if (fault) container[isCertain ? 'refusals' : 'doubts'].push(fault);
+  return unknownValue(field && !isCertain ? `a ${field}` : REFUSED, entry.origin);
 }
 
 function referencesIn(item: Item, kinds: Record<string, KeySetKind>): [KeySetKind, Item][] {
@@ -96,6 +119,15 @@ function refuseOtherFields(
   const other = entry.entries.find(([key]) => !fields.includes(key));
   const hint = `its fields are ${fields.join(', ')}; check the spelling and the indentation`;
   if (other) refuse(container, other[1], 'has an unknown field', hint, variable);
+  // A missing dash joins two entries into one.
+  if (entry.repeated) {
+    container.refusals.push({
+      variable,
+      origin: entry.origin,
+      message: 'has a field twice, so the first is lost',
+      hint: 'start each entry with a dash',
+    });
+  }
 }
 
 function refuse(

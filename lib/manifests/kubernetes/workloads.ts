@@ -1,4 +1,5 @@
 import { type Candidate, type Container, emptyContainer, unknownValue } from '../container.js';
+import { faultsOfShape } from '../shape.js';
 import type { Item } from '../yaml/item.js';
 import { booleanOf } from '../yaml/scalars.js';
 import { Expander } from './expand.js';
@@ -6,6 +7,7 @@ import { addMounts } from './mounts.js';
 import { type KubernetesObject, maySee, objectsIn, warnIfReplacing } from './objects.js';
 import { References } from './references.js';
 import { serviceLinks } from './service-links.js';
+import { faultsOfWorkload, SHAPES } from './shapes.js';
 import { addVariables } from './variables.js';
 
 /** Where a kind keeps its pod. Going by shape also finds Argo's Rollout and KEDA's ScaledJob. */
@@ -22,16 +24,17 @@ export function kubernetesContainers(documents: readonly Item[]): Candidate[] {
   const objects = objectsIn(documents);
   return objects.flatMap((workload) => {
     const { kind, namespace, body } = workload;
-    const pod = POD_PATHS.map((path) => body.at(...path)).find((at) => at.at('containers').list);
+    const path = POD_PATHS.find((each) => body.at(...each, 'containers').list);
+    if (!path) return [];
     return ['containers', 'initContainers'].flatMap((field) =>
-      (pod?.at(field).items ?? []).map((spec) => ({
+      body.at(...path, field).items.map((spec) => ({
         namespace,
         kind,
         workload: workload.name,
         name: spec.at('name').string ?? workload.name,
         isInit: field === 'initContainers',
         origin: spec.origin,
-        read: () => readContainer(spec, pod as Item, workload, objects),
+        read: () => readContainer(spec, path, workload, objects),
       })),
     );
   });
@@ -39,12 +42,15 @@ export function kubernetesContainers(documents: readonly Item[]): Candidate[] {
 
 function readContainer(
   spec: Item,
-  pod: Item,
+  podPath: readonly string[],
   workload: KubernetesObject,
   objects: readonly KubernetesObject[],
 ): Container {
   const container = emptyContainer();
+  const pod = workload.body.at(...podPath);
   warnIfReplacing(workload, container);
+  const faults = [...faultsOfWorkload(workload, podPath), ...faultsOfShape(spec, SHAPES.container)];
+  for (const fault of faults) container.refusals.push(fault);
   container.workingDir = spec.at('workingDir').string || undefined;
   const hasLinks = booleanOf(pod.at('enableServiceLinks')) ?? true;
   const services = objects.filter(

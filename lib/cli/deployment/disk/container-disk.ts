@@ -32,7 +32,7 @@ export class ContainerDisk {
     // Compilers keep their caches in the temporary folder, which pods often mount empty.
     const temporary = tmpdir();
     this.#mounts = container.mounts
-      .filter(({ path, unknown }) => !(unknown && path === temporary))
+      .filter(({ path, files, hostPath }) => path !== temporary || files.size || hostPath)
       .sort((a, b) => b.path.length - a.path.length);
   }
 

@@ -8,25 +8,37 @@ import type { Member } from './members.js';
 /** Tells which unknown fields a piece of the app's code reads, by running it. */
 export class Tripwires {
   #tripped?: string;
+  readonly #restores: (() => void)[] = [];
 
   /** Runs `work` while each of these fields reports being read. */
   static around<T>(members: readonly Member[], work: (wires: Tripwires) => T): T {
     const wires = new Tripwires();
-    const restores = members.map(({ bound, owner }) => {
-      const { key } = bound.field;
-      const before = Object.getOwnPropertyDescriptor(owner, key);
-      const get = (): unknown => {
-        wires.trip(bound.path.join('.'));
-        return before?.value;
-      };
-      Reflect.defineProperty(owner, key, { get, configurable: true });
-      return () => (before ? Reflect.defineProperty(owner, key, before) : delete owner[key]);
-    });
+    wires.add(members);
     try {
       return work(wires);
     } finally {
-      for (const restore of restores.reverse()) restore();
+      for (const restore of wires.#restores.reverse()) restore();
     }
+  }
+
+  add(members: readonly Member[]): void {
+    for (const { bound, owner } of members) {
+      const { key } = bound.field;
+      const before = Object.getOwnPropertyDescriptor(owner, key);
+      const get = (): unknown => {
+        this.trip(bound.path.join('.'));
+        return before?.value;
+      };
+      Reflect.defineProperty(owner, key, { get, configurable: true });
+      this.#restores.push(() =>
+        before ? Reflect.defineProperty(owner, key, before) : delete owner[key],
+      );
+    }
+  }
+
+  /** The first of them that has been read. */
+  get tripped(): string | undefined {
+    return this.#tripped;
   }
 
   trip(name: string): void {

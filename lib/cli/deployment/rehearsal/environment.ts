@@ -1,5 +1,8 @@
 import type { Value } from '../../../manifests/container.js';
 import type { StandIns } from '../stand-ins.js';
+import { refuseUnknownHosts } from './unknown-hosts.js';
+
+type Variable = [name: string, text: string | undefined];
 
 /** What the clients of remote stores find their address and their login by. */
 const FOR_STORES = /^(AWS_|VAULT_|BAO_|CONSUL_|ETCD)|^(HOME|USERPROFILE)$/;
@@ -10,7 +13,7 @@ export class Environment {
   readonly lent = new Set<string>();
   readonly #forStores = Object.entries(process.env).filter(([name]) => FOR_STORES.test(name));
   #borrowers = 0;
-  #before: [string, string | undefined][] = [];
+  #giveBack?: () => void;
 
   constructor(
     private readonly variables: ReadonlyMap<string, Value>,
@@ -32,16 +35,28 @@ export class Environment {
   async lend<T>(read: () => Promise<T>): Promise<T> {
     // The loaders that need no waiting run first, and so see none of it.
     await Promise.resolve();
-    if (this.#borrowers++ === 0) {
-      this.#before = this.#forStores.map(([name]) => [name, process.env[name]]);
-      assign(this.#forStores);
-      for (const [name] of this.#forStores) this.lent.add(name);
-    }
+    if (this.#borrowers++ === 0) this.#giveBack = this.#borrow();
     try {
       return await read();
     } finally {
-      if (--this.#borrowers === 0) assign(this.#before);
+      if (--this.#borrowers === 0) this.#giveBack?.();
     }
+  }
+
+  #borrow(): () => void {
+    // A stand-in must not be sent to a store as a token.
+    const unknown = Object.keys(process.env)
+      .filter((name) => FOR_STORES.test(name) && this.standIns.sourceIn(process.env[name]))
+      .map((name): Variable => [name, undefined]);
+    const changes = [...unknown, ...this.#forStores];
+    const before = changes.map(([name]): Variable => [name, process.env[name]]);
+    const allowHosts = refuseUnknownHosts(this.standIns);
+    assign(changes);
+    for (const [name] of this.#forStores) this.lent.add(name);
+    return () => {
+      assign(before);
+      allowHosts();
+    };
   }
 
   #textOf({ text, unknown }: Value): string {
@@ -49,7 +64,7 @@ export class Environment {
   }
 }
 
-function assign(variables: readonly [string, string | undefined][]): void {
+function assign(variables: readonly Variable[]): void {
   for (const [name, text] of variables) {
     if (text === undefined) delete process.env[name];
     else process.env[name] = text;

@@ -8,8 +8,10 @@ import { ContainerDisk } from '../disk/container-disk.js';
 import { FileAccess } from '../disk/file-access.js';
 import { StandIns } from '../stand-ins.js';
 import { Environment } from './environment.js';
+import { membersOf } from './members.js';
 import { Review } from './review.js';
 import { Sources } from './sources.js';
+import { Switches } from './switches.js';
 
 /**
  * Turns this process into the container, as far as variables and files go. It has to run in the
@@ -29,6 +31,7 @@ export class DeploymentRehearsal implements Rehearsal {
   readonly disk: ContainerDisk;
   readonly files: FileAccess;
   readonly sources: Sources;
+  readonly switches: Switches;
   /** What was left open since the last `startOver`. */
   openQuestions: Review;
   /** The classes that were bound since then. */
@@ -44,7 +47,8 @@ export class DeploymentRehearsal implements Rehearsal {
     this.disk = new ContainerDisk(deployment, standIns);
     this.files = new FileAccess(this.disk, standIns);
     this.sources = new Sources(deployment, this.environment, this.files, standIns);
-    this.openQuestions = new Review(deployment, this.sources, standIns);
+    this.switches = new Switches(deployment, this.sources);
+    this.openQuestions = new Review(deployment, this.sources, standIns, this.switches);
   }
 
   get profiles(): readonly string[] {
@@ -56,13 +60,21 @@ export class DeploymentRehearsal implements Rehearsal {
     this.#isImporting = false;
     const paths = this.openQuestions.unknownMembers.map(({ bound }) => bound.path.join('.'));
     this.unknownOnImport = [...new Set(paths)];
-    this.openQuestions = new Review(this.deployment, this.sources, this.standIns);
+    this.openQuestions = new Review(this.deployment, this.sources, this.standIns, this.switches);
     this.configs.length = 0;
   }
 
   load(loader: NamedLoader, context: LoaderContext): object | Promise<object> {
     this.#context = context;
     return this.sources.load(loader, context);
+  }
+
+  decide(label: string, ask: () => unknown, paths: readonly string[]): unknown {
+    return this.switches.decide(label, ask, paths);
+  }
+
+  seeDraft(draft: BoundConfig): void {
+    this.switches.addDraft(membersOf(draft));
   }
 
   review(configs: readonly BoundConfig[]): void {

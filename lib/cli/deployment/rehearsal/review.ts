@@ -1,15 +1,17 @@
 import { MAX_DEPTH } from '../../../layers/limits.js';
 import { type Match, originOf, spellingOf } from '../../../layers/match.js';
 import { entriesOf } from '../../../layers/plain-tree.js';
+import { REFUSED } from '../../../manifests/container.js';
 import { type BoundConfig, fieldsBelow } from '../../../record/bound-field.js';
 import type { ConfigIssue } from '../../../record/issue.js';
-import type { Problem } from '../../../record/problem.js';
-import { isEncrypted } from '../../../secrets/encryption/encryption.js';
-import type { Deployment } from '../deployment.js';
+import { type Deployment, optionalSourcesOf } from '../deployment.js';
 import type { StandIns } from '../stand-ins.js';
 import { dependenceOf, Tripwires } from './dependence.js';
 import { type Member, membersOf, nameOf, sourcesOfVariable, wholeSectionsOf } from './members.js';
+import { hasNoFallback, isForWantOfValue, isUnopened } from './needs.js';
+import { skippedRulesOf } from './schema-rules.js';
 import type { Sources } from './sources.js';
+import type { Switches } from './switches.js';
 
 const KEY_VARIABLE = /^(CONFIG_ENCRYPTION_KEY|DOTENV_PRIVATE_KEY(_\w+)?)$/;
 
@@ -19,12 +21,18 @@ export class Review {
   readonly notValidated = new Map<Member, ConfigIssue>();
   /** Fields that may stop the start. */
   readonly unverified = new Map<Member, ConfigIssue>();
+  /** What else may stop it: requirements that are off for now, and rules that could not run. */
+  readonly doubts: ConfigIssue[] = [];
+  readonly #optionalSources: ReadonlySet<string>;
 
   constructor(
     private readonly deployment: Deployment,
     private readonly sources: Sources,
     private readonly standIns: StandIns,
-  ) {}
+    private readonly switches: Switches,
+  ) {
+    this.#optionalSources = optionalSourcesOf(deployment);
+  }
 
   get unknownMembers(): Member[] {
     return [...this.notValidated.keys(), ...this.unverified.keys()];
@@ -40,7 +48,9 @@ export class Review {
 
   add(configs: readonly BoundConfig[], profiles: () => readonly string[]): void {
     const members = configs.flatMap(membersOf);
-    const rest = members.filter((member) => !this.#isUnknown(member) && !this.#isLeft(member));
+    const rest = members.filter(
+      (member) => !this.#isUnknown(member, profiles()) && !this.#isLeft(member),
+    );
     const isUnknown = (text: unknown): boolean =>
       text === undefined
         ? this.deployment.unknownSources.length > 0
@@ -54,9 +64,18 @@ export class Review {
         this.#leaveOpen(member, `${claim} depending on ${unknown}, which only the platform knows`);
       }
     });
+    const decided = rest.filter((member) => !this.unverified.has(member));
+    this.switches.add(decided);
+    for (const [member, doubt] of this.switches.requirementsIn(decided, profiles())) {
+      this.doubts.push({ ...nameOf(member), ...doubt });
+    }
+    const unknown = new Set(this.unknownMembers.map(({ bound }) => bound));
+    for (const config of unknown.size ? configs : []) {
+      for (const rule of skippedRulesOf(config, unknown)) this.doubts.push(rule);
+    }
   }
 
-  #isUnknown(member: Member): boolean {
+  #isUnknown(member: Member, profiles: readonly string[]): boolean {
     const { bound } = member;
     const texts = bound.sections.length ? [] : textsIn(bound.value);
     // An initializer may have read `process.env`.
@@ -81,11 +100,22 @@ export class Review {
     bound.failed = true;
     if (bound.field.isGetter) return true;
     const at = match ?? sealed;
-    this.notValidated.set(member, {
+    const name = {
       ...nameOf(member),
       ...(at && { variable: spellingOf(at), origin: originOf(at) }),
-      message: source ? `is set by ${source}` : `is encrypted, with a key from ${keyHolder}`,
-    });
+    };
+    if (source && this.#optionalSources.has(source) && hasNoFallback(member, profiles)) {
+      const hint = 'give the field a default, or drop optional from the reference';
+      this.unverified.set(member, {
+        ...name,
+        message: `is not set, unless ${source} exists`,
+        hint,
+      });
+    } else {
+      const cause = source === REFUSED ? `would come from ${source}` : `is set by ${source}`;
+      const message = source ? cause : `is encrypted, with a key from ${keyHolder}`;
+      this.notValidated.set(member, { ...name, message });
+    }
     return true;
   }
 
@@ -126,17 +156,6 @@ export class Review {
   #sourceOf(match: Match | undefined): string | undefined {
     return match && (this.standIns.sourceIn(match.node.value) ?? this.#sourceOf(match.parent));
   }
-}
-
-/** The field is not set, or its default does not pass. */
-function isForWantOfValue({ missing, thrown, match }: Problem): boolean {
-  return missing ?? (!thrown && (match?.rank ?? -1) < 0);
-}
-
-function isUnopened({ match, value }: Problem): boolean {
-  const text = match?.node.value;
-  // No key opens SOPS's ENC[...], so that stays a problem.
-  return value === undefined && isEncrypted(text) && !text.includes('ENC[');
 }
 
 function textsIn(value: unknown, depth = 0): string[] {

@@ -59,8 +59,16 @@ export class Sources {
   }
 
   async #remote(name: string, read: () => Promise<LoadedLayers>): Promise<LoadedLayers> {
-    if (this.deployment.readsRemote) return this.environment.lend(read);
-    this.#addUnknown(`${name} (read only with --remote)`);
+    if (!this.deployment.readsRemote) this.#addUnknown(`${name} (read only with --remote)`);
+    else {
+      try {
+        return await this.environment.lend(read);
+      } catch (error) {
+        const source = this.standIns.sourceIn(String(error));
+        if (!source) throw error;
+        this.#addUnknown(`${this.standIns.readable(name)} (${source} says where it is)`);
+      }
+    }
     return new LoadedLayers([]);
   }
 

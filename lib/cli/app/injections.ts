@@ -1,0 +1,112 @@
+import { setImmediate } from 'node:timers/promises';
+import type { ConfigIssue } from '../../record/issue.js';
+import { ConfigStore } from '../../store/config-store.js';
+
+/** A Nest module, provider or token in any of its forms, as far as it matters here. */
+interface Declared {
+  readonly name?: string;
+  readonly module?: Declared;
+  readonly imports?: unknown[];
+  readonly providers?: Declared[];
+  readonly controllers?: Declared[];
+  readonly exports?: unknown[];
+  readonly provide?: unknown;
+  readonly useClass?: Declared;
+  readonly useExisting?: unknown;
+  readonly inject?: unknown[];
+  readonly forwardRef?: () => unknown;
+}
+
+/**
+ * The providers and controllers that need an inactive class, which stops the start. It reads the
+ * metadata of Nest's decorators, and builds nothing.
+ *
+ * @param files what each of the named files exports
+ * @returns `undefined` if they export no module that leads to `ConfigModule.register`
+ */
+export async function injectionsOf(
+  inactive: ReadonlySet<unknown>,
+  files: readonly unknown[],
+): Promise<ConfigIssue[] | undefined> {
+  const exported = files.flatMap((file) =>
+    Object.values<unknown>(Object(file) as Record<string, unknown>),
+  );
+  const graphs = await Promise.all(exported.map(modulesFrom));
+  const modules = [...new Set(graphs.filter((graph) => graph.some(isRegistration)).flat())];
+  const library = modules.find(isRegistration)?.module;
+  if (!library) return undefined;
+  const members = modules
+    .filter(({ module }) => module !== library)
+    .flatMap((host) =>
+      [...listOf(host, 'providers'), ...listOf(host, 'controllers')].map((member) => ({
+        member,
+        host: (host.module ?? host).name,
+      })),
+    );
+  const provided = new Set<unknown>(members.map(({ member }) => member.provide ?? member));
+  return members.flatMap(({ member, host }) =>
+    neededBy(member)
+      .filter((token) => inactive.has(token) && !provided.has(token))
+      .map((token) => ({
+        config: nameOf(token),
+        message: `is not active, as its when condition is false, but ${nameOf(member.provide ?? member)} in ${host} injects it`,
+        hint: 'inject it with @Optional(), or import that module with ConfigModule.when',
+      })),
+  );
+}
+
+async function modulesFrom(start: unknown): Promise<Declared[]> {
+  if (typeof start !== 'function') return [];
+  const modules = new Set([start as Declared]);
+  for (const module of modules) {
+    // Asking a registration for its imports would start a load.
+    if (isRegistration(module)) continue;
+    for (const given of [module.module, ...listOf(module, 'imports')]) {
+      // The import has waited for `ConfigModule.when`. Any other promise may never settle.
+      const settled = Promise.race([targetOf(given), setImmediate()]);
+      const imported = await settled.catch(() => undefined);
+      if (imported) modules.add(imported as Declared);
+    }
+  }
+  return [...modules];
+}
+
+function isRegistration(module: Declared): boolean {
+  return !!module.module && !!module.exports?.includes(ConfigStore);
+}
+
+function listOf(module: Declared, key: 'imports' | 'providers' | 'controllers'): Declared[] {
+  const list = module.module ? module[key] : metadataOf(module, key);
+  return (list ?? []).filter(Boolean) as Declared[];
+}
+
+function neededBy(provider: Declared): unknown[] {
+  // An optional dependency of a factory is an object, and so equals no class.
+  if (provider.provide && !provider.useClass) {
+    return [provider.useExisting, ...(provider.inject ?? [])].map(targetOf);
+  }
+  const of = <T>(key: string): T[] => metadataOf(provider.useClass ?? provider, key);
+  const parameters = [...of('design:paramtypes')];
+  for (const { index, param } of of<{ index: number; param: unknown }>('self:paramtypes')) {
+    parameters[index] = param;
+  }
+  const properties = of<{ key: string; type: unknown }>('self:properties_metadata');
+  return [
+    ...parameters.filter((_, at) => !of('optional:paramtypes').includes(at)),
+    ...properties
+      .filter(({ key }) => !of('optional:properties_metadata').includes(key))
+      .map(({ type }) => type),
+  ].map(targetOf);
+}
+
+function metadataOf<T>(target: object, key: string): T[] {
+  return (Reflect.getMetadata(key, target) ?? []) as T[];
+}
+
+function targetOf(reference: unknown): unknown {
+  return (reference as Declared | undefined)?.forwardRef?.() ?? reference;
+}
+
+function nameOf(token: unknown): string {
+  return typeof token === 'function' ? token.name : String(token);
+}
