@@ -97,16 +97,16 @@ describe('a condition that reads its own class or a bare variable', () => {
     @Configuration('trace', { when: (config) => config.value('TRACING') })
     export class TraceConfig { @IsString() url!: string; }`);
 
-  it.each([[{ env: env({ SMS__ENABLED: outside, TRACING: outside }) }]])(
-    'is unverified with %j',
-    async (container) => {
-      const { issues, unverified } = await check(...manifest(pod(container)));
-      expect([issues, unverified.map(({ config }) => config).sort()]).toEqual([
-        [],
-        ['SmsConfig', 'TraceConfig'],
-      ]);
-    },
-  );
+  it.each([
+    [{ env: env({ SMS__ENABLED: outside, TRACING: outside }) }],
+    [{ envFrom: [{ secretRef: { name: 'vault' } }] }],
+  ])('is unverified with %j', async (container) => {
+    const { issues, unverified } = await check(...manifest(pod(container)));
+    expect([issues, unverified.map(({ config }) => config).sort()]).toEqual([
+      [],
+      ['SmsConfig', 'TraceConfig'],
+    ]);
+  });
 });
 
 describe('a class whose condition is false', () => {
