@@ -6,7 +6,7 @@ import { type PathEntry, pathTree } from '../layers/path-tree.js';
 import { SourceError } from '../layers/source-error.js';
 import { type SourceContext, stateOf, trackerOf } from './loader.js';
 import type { LocatedPath } from './locate-path.js';
-import { inspectPath, readValue, unreadable } from './read-file.js';
+import { inspectPath, readValueFile, unreadable } from './read-file.js';
 
 const MOST_ATTEMPTS = 5;
 
@@ -46,7 +46,7 @@ function readDirectory(
         stats = inspectPath(file, trackerOf(context));
         if (!stats) throw new SourceError('is a symbolic link to nothing');
         if (stats.isFile())
-          entries.push({ ...entry, value: readValue(file, stats, stateOf(context), encoding) });
+          entries.push({ ...entry, value: readValueFile(file, stats, stateOf(context), encoding) });
       } catch (error) {
         // A keystore beside the settings must not stop an app that never asks for it.
         entries.push({ ...entry, value: '', problem: (error as SourceError).message });

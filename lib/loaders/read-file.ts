@@ -39,7 +39,7 @@ export function readText(path: string, stats: Stats, encoding?: string): string 
 }
 
 /** A file that holds one value. Editors and `echo` add the final line ending. */
-export function readValue(
+export function readValueFile(
   path: string,
   stats: Stats,
   state?: StoreState,

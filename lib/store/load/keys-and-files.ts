@@ -4,7 +4,7 @@ import type { Findings } from '../../layers/findings.js';
 import type { Scope } from '../../layers/scope.js';
 import { SourceError } from '../../layers/source-error.js';
 import { stateOf, trackerOf } from '../../loaders/loader.js';
-import { inspectPath, readText, readValue } from '../../loaders/read-file.js';
+import { inspectPath, readText, readValueFile } from '../../loaders/read-file.js';
 import { onDemand } from '../../on-demand.js';
 import { sensitiveTest } from '../../secrets/decide/sensitive.js';
 import type { LoaderContext } from '../options.js';
@@ -33,7 +33,7 @@ export function createBindContext(
       const path = resolve(context.cwd, given);
       const stats = inspectPath(path, trackerOf(context));
       if (!stats) throw new SourceError('does not exist');
-      return readValue(path, stats, stateOf(context));
+      return readValueFile(path, stats, stateOf(context));
     },
   };
 }
