@@ -25,8 +25,7 @@ export async function buildCommonJs(common, entries) {
       const isRequired = kind === 'require-call';
       if (inRuntime.has(id) && (sharesRuntime || isRequired))
         return { id: './runtime.js', external: true };
-      // Else each entry would load the files of the fronts, for side effects that they do not have.
-      if (!isRequired) return fronts.includes(id) ? { id, moduleSideEffects: false } : null;
+      if (!isRequired) return null;
       onLate(id, this);
       return { id: `./${nameOf(id)}.js`, external: true };
     },
@@ -83,5 +82,8 @@ export async function buildCommonJs(common, entries) {
       for (const id of loadedLate) emit(id, this);
     },
   };
-  await bundle(entries, [late, linking(emit, true)]);
+  const { index, ...others } = entries;
+  await bundle(others, [late, linking(emit, true)]);
+  // On its own, or it would load the files of `core` and `nest` for their side effects.
+  await bundle({ index }, [linking(emit, true)]);
 }

@@ -71,3 +71,8 @@ export function describeMatch(match: Match): string {
 export function textOf(node: TreeNode): string {
   return node.text ?? String(node.value);
 }
+
+/** Whether named keys lie below a match, as opposed to a value or a list. */
+export function hasKeys({ rest, node }: Match): boolean {
+  return rest !== '' || (node.children !== undefined && !node.isList);
+}

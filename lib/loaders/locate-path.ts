@@ -9,7 +9,7 @@ const placeholders = onDemand<typeof import('../layers/placeholders.js')>(() =>
   require('../layers/placeholders.js'),
 );
 
-export const profileSpelling = onDemand<typeof import('./profile-spelling.js')>(() =>
+const profileSpelling = onDemand<typeof import('./profile-spelling.js')>(() =>
   require('./profile-spelling.js'),
 );
 

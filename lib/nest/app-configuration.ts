@@ -4,7 +4,6 @@ import { onDemand } from '../on-demand.js';
 import { ConfigError } from '../report/config-error.js';
 import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
 import type { ConfigStore } from '../store/config-store.js';
-import { inactiveError } from '../store/instances.js';
 import { type Binding, distinctBindings, identityOf, labelOf } from '../store/load/plan.js';
 import { runStart } from '../store/load/run-steps.js';
 import type { Session } from '../store/session.js';
@@ -13,6 +12,9 @@ import { setLatest, type TakenStore } from './latest.js';
 import { logsStackBesideMessage } from './nest-runtime.js';
 import type { ConfigProvider } from './providers.js';
 
+const errors = onDemand<typeof import('../store/not-bound.js')>(() =>
+  require('../store/not-bound.js'),
+);
 const waiting = onDemand<typeof import('./wait.js')>(() => require('./wait.js'));
 const rivals = onDemand<typeof import('./rivals.js')>(() => require('./rivals.js'));
 const inactive = onDemand<typeof import('./inactive.js')>(() => require('./inactive.js'));
@@ -101,7 +103,8 @@ export class AppConfiguration {
     const feature = this.#featureFor(token);
     if (!feature) return this.store.get(token);
     const instance = await this.provide(feature);
-    if (!instance && this.session.isInactive(feature.config)) throw inactiveError(feature.config);
+    if (!instance && this.session.isInactive(feature.config))
+      throw errors().inactiveError(feature.config);
     return instance;
   }
 

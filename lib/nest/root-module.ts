@@ -13,7 +13,7 @@ import { ConfigStore } from '../store/config-store.js';
 import { rootClasses } from '../store/load/plan.js';
 import type { ConfigModuleOptions } from '../store/options.js';
 import { AppConfiguration } from './app-configuration.js';
-import { takeStore, type TakenStore } from './latest.js';
+import { type TakenStore, takeStore } from './latest.js';
 import { nest } from './nest-runtime.js';
 import {
   APP_CONFIGURATION,

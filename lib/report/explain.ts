@@ -1,4 +1,4 @@
-import { asLoaded } from '../binding/convert/scalars.js';
+import { asLoaded } from '../binding/convert/untyped.js';
 import { provenanceOf, recommendedName } from '../binding/diagnose/issues.js';
 import type { Match } from '../layers/match.js';
 import { type BoundConfig, type BoundField, fieldsBelow } from '../record/bound-field.js';

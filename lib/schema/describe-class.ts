@@ -4,7 +4,7 @@ import {
   type TransformerMetadata,
   transformerMetadataOf,
 } from './class-transformer.js';
-import { isCondition, isOptional, type Rule, rulesOf } from './class-validator.js';
+import { isCondition, isOptional, rulesOf } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
 import {
   type ClassDescription,
@@ -18,6 +18,7 @@ import { type FieldMetadata, fieldMetadataOf, lineageOf } from './metadata.js';
 import { tokenOf } from './registry.js';
 import { isKnownName, isListRule } from './rule-types.js';
 import { schemaOf } from './standard-schema.js';
+import type { Rule } from './validator-storage.js';
 
 const schemas = onDemand<typeof import('./schema-fields.js')>(() => require('./schema-fields.js'));
 

@@ -1,9 +1,9 @@
 import { normalize, splitLevels } from '../layers/names.js';
 import type { Transformer, TransformerMetadata } from './class-transformer.js';
-import type { Rule } from './validator-storage.js';
 import type { ConfigClass } from './config-class.js';
 import type { DurationUnit, FieldMetadata } from './metadata.js';
 import type { StandardSchema } from './standard-schema.js';
+import type { Rule } from './validator-storage.js';
 
 export type ScalarKind =
   'string' | 'number' | 'boolean' | 'bigint' | 'date' | 'url' | 'duration' | 'bytes';

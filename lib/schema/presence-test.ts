@@ -1,4 +1,5 @@
-import { gateOf, isCondition, type Rule } from './class-validator.js';
+import { gateOf, isCondition } from './class-validator.js';
+import type { Rule } from './validator-storage.js';
 
 const SET_VALUES = ['text', 'auto', 'true', 1, true, ['item'], { key: 1 }];
 

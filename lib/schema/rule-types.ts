@@ -1,5 +1,5 @@
-import type { Rule } from './validator-storage.js';
 import type { FieldType, ScalarKind } from './description.js';
+import type { Rule } from './validator-storage.js';
 
 const NUMBER_RULES = 'isInt isNumber min max isPositive isNegative isDivisibleBy';
 const TEXT_RULES = `isString isPort isUrl isEmail isIp isFqdn isUuid matches isLength minLength

@@ -1,4 +1,3 @@
-import type { Rule } from './class-validator.js';
 import {
   type ClassDescription,
   type FieldDescription,
@@ -10,6 +9,7 @@ import {
 import { UNKNOWN } from './infer-type.js';
 import type { FieldMetadata } from './metadata.js';
 import type { StandardSchema } from './standard-schema.js';
+import type { Rule } from './validator-storage.js';
 
 type JsonSchema = {
   readonly $ref?: string;

@@ -3,7 +3,6 @@ import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
 import { describeClass } from '../schema/describe-class.js';
 import type { ClassDescription } from '../schema/description.js';
 import { uniqueNestedClasses } from '../schema/nested-classes.js';
-import { isRegistered } from '../schema/registry.js';
 import { isBoundInstance } from '../secrets/hide/instances.js';
 import type { Binding } from './load/plan.js';
 
@@ -77,34 +76,4 @@ export function nestedInstance(
     return undefined;
   }
   return search(instance as Instance | undefined, describeClass(owner));
-}
-
-/** Says why there is no instance, and how to get one. */
-export function notBoundError(token: ConfigToken | string, all: readonly BoundInstance[]): Error {
-  if (typeof token === 'string') {
-    return new Error(
-      `No configuration is named "${token}"; bind one with ConfigModule.forFeature([{ config, name: '${token}' }])`,
-    );
-  }
-  const names = all
-    .filter(({ binding }) => binding.config === token)
-    .map(({ binding }) => `'${binding.name}'`);
-  if (names.length) {
-    return new Error(
-      `${token.name} is bound only under a name; ask for ${names.join(' or ')} with @InjectConfig(name) or store.get(name)`,
-    );
-  }
-  const cause = isRegistered(token as ConfigClass)
-    ? 'autoload is off, or its file was imported after the load'
-    : 'it has no @Configuration()';
-  return new Error(
-    `${token?.name} is not bound: ${cause}. List it in the providers option, or import ConfigModule.forFeature([${token?.name}])`,
-  );
-}
-
-export function inactiveError({ name }: ConfigToken): Error {
-  return new Error(
-    `${name} is not active: the when condition of its @Configuration is false. Ask isActive(${name}) ` +
-      'first, inject it with @Optional(), or import the module that needs it with ConfigModule.when',
-  );
 }

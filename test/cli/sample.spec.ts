@@ -12,7 +12,7 @@ it('has a valid configuration and current generated files; else run its generate
   );
   const env = { PATH: process.env.PATH };
   expect(execSync(scripts.check, { cwd: SAMPLE, env, encoding: 'utf8' })).toBe(
-    'Valid configuration: no problems in 4 classes\n',
+    'Valid configuration: no problems in 5 classes\n',
   );
 });
 

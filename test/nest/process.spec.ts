@@ -62,7 +62,10 @@ it('is one library to import and require', async () => {
   );
 });
 
-it('loads no parser, no Nest and no crypto that the app does not use', async () => {
+it.each([
+  ['export PORT=2', 'core,dotenv,reflect-metadata,runtime'],
+  ['PORT=2', 'core,reflect-metadata,runtime'],
+])('loads no parser, no Nest and no crypto that %s does not need', async (dotenv, loaded) => {
   const main = `
     const before = new Set(process.moduleLoadList);
     class App { port = 1; }
@@ -72,9 +75,9 @@ it('loads no parser, no Nest and no crypto that the app does not use', async () 
     const own = Object.keys(require.cache).map((file) => /\\/dist\\/(\\w+)\\.js$/.exec(file)?.[1]);
     console.log([...new Set([...packages, ...own])].filter(Boolean).sort().join(), hasCrypto);`;
   expect(
-    await runNode(['main.cjs'], { cwd: project({ 'main.cjs': main, '.env': 'PORT=2' }) }),
+    await runNode(['main.cjs'], { cwd: project({ 'main.cjs': main, '.env': dotenv }) }),
   ).toMatchObject({
-    stdout: 'core,dotenv,reflect-metadata,runtime false\n',
+    stdout: `${loaded} false\n`,
     stderr: '',
   });
 });

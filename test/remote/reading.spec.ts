@@ -46,7 +46,9 @@ describeEachStore('reading', (kind) => {
       variable: `${shop}database/pool/max-size`,
       origin: `${kind.name} ${shop}`,
     });
-    expect(warnings).toEqual([]);
+    expect(warnings).toEqual([
+      expect.stringMatching(/^database.pool.code: .* ends with a line ending/),
+    ]);
   });
 
   it('names the full key of an invalid value', async () => {

@@ -26,7 +26,7 @@ describe('Secrets Manager: text', () => {
       const { config, warnings } = await open(Shop, loader({ into: 'title' }));
       expect(config.title).toBe(text);
       expect(inspect(config)).not.toContain(text);
-      expect(warnings).toEqual([]);
+      expect(warnings).toEqual(text === 'null' ? [expect.stringContaining('has no value')] : []);
     },
   );
 

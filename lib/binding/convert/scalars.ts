@@ -3,31 +3,17 @@ import type { TreeNode } from '../../layers/layer.js';
 import { textOf } from '../../layers/match.js';
 import { onDemand } from '../../on-demand.js';
 import { Problem } from '../../record/problem.js';
-import type { DurationUnit } from '../../schema/metadata.js';
 import type { ScalarKind, ScalarType } from '../../schema/description.js';
+import type { DurationUnit } from '../../schema/metadata.js';
 import { DECIMAL as UNSIGNED, WITH_RADIX } from './notation.js';
 
+const others = onDemand<typeof import('./other-scalars.js')>(() => require('./other-scalars.js'));
 const quantities = onDemand<typeof import('./quantities.js')>(() => require('./quantities.js'));
-const urls = onDemand<typeof import('./url-fault.js')>(() => require('./url-fault.js'));
 
 const DECIMAL = new RegExp(`^[+-]?${UNSIGNED}$`);
 const INTEGER = /^[+-]?\d{1,1000}$/;
-const ISO_DATE =
-  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
 const TRUE = new Set(['true', '1', 'yes', 'on']);
 const FALSE = new Set(['false', '0', 'no', 'off']);
-
-export const EXPECTED: Record<ScalarType['kind'], string> = {
-  string: 'text',
-  number: 'a number',
-  boolean: 'a boolean',
-  bigint: 'an integer',
-  date: 'a date',
-  url: 'a URL',
-  duration: 'a duration',
-  bytes: 'a size',
-  enum: 'one value',
-};
 
 type Parser = (text: string, unit?: DurationUnit) => unknown;
 
@@ -36,8 +22,8 @@ const PARSERS: Record<Exclude<ScalarKind, 'string'>, Parser> = {
   boolean: parseBoolean,
   bigint: (text) =>
     INTEGER.test(text) || WITH_RADIX.test(text) ? BigInt(text) : new Problem('is not an integer'),
-  date: parseDate,
-  url: parseUrl,
+  date: (text) => others().parseDate(text),
+  url: (text) => others().parseUrl(text),
   duration: (text, unit) => quantities().parseDuration(text, unit),
   bytes: (text) => quantities().parseByteSize(text),
 };
@@ -45,8 +31,8 @@ const PARSERS: Record<Exclude<ScalarKind, 'string'>, Parser> = {
 /** A scalar in the field's type, or a `Problem`. */
 export function convert(type: ScalarType, node: TreeNode): unknown {
   const { value } = node;
-  if (typeof value !== 'string') {
-    const typed = fromTyped(type.kind, node);
+  if (typeof value !== 'string' && (node.text === undefined || node.inexact)) {
+    const typed = others().fromTyped(type.kind, node);
     if (typed !== undefined) return typed;
   }
   if (type.kind === 'string') return textOf(node);
@@ -54,23 +40,6 @@ export function convert(type: ScalarType, node: TreeNode): unknown {
   // A format's own notation, such as 0x1F or 1_000, has already been read.
   const isNative = typeof value === 'number' && !DECIMAL.test(textOf(node));
   return PARSERS[type.kind](isNative ? String(value) : textOf(node).trim(), type.unit);
-}
-
-/** Converts a value that its format has typed. Gives `undefined` if its text is to be parsed. */
-function fromTyped(kind: ScalarType['kind'], { value, text, inexact }: TreeNode): unknown {
-  if (inexact && (kind === 'string' || types.isDate(value))) {
-    return new Problem('may not be read as it was written', 'put the value in quotes');
-  }
-  if (text !== undefined) return undefined;
-  if (types.isDate(value) && !Number.isNaN(value.getTime())) {
-    if (kind === 'date') return new Date(value);
-    if (kind === 'string') return value.toISOString();
-  }
-  if (kind === 'bigint' && Number.isInteger(value) && !Number.isSafeInteger(value)) {
-    return new Problem('has already lost digits as a number', 'give it as text or as a bigint');
-  }
-  const isObject = (typeof value === 'object' || typeof value === 'function') && kind !== 'enum';
-  return isObject && !(value instanceof URL) ? new Problem(`is not ${EXPECTED[kind]}`) : undefined;
 }
 
 function parseNumber(text: string): number | Problem {
@@ -96,29 +65,6 @@ function parseBoolean(text: string): boolean | Problem {
   return new Problem('is not a boolean', 'use true/false, 1/0, yes/no or on/off');
 }
 
-function parseDate(text: string): Date | Problem {
-  const [, day, time, zone = ''] = ISO_DATE.exec(text) ?? [];
-  if (!day)
-    return new Problem(
-      'is not an ISO 8601 date',
-      'write it like 2030-01-31 or 2030-01-31T08:00:00Z',
-    );
-  const offset = zone.replace(
-    /^([+-]\d\d):?(\d\d)?$/,
-    (_, hours, minutes = '00') => `${hours}:${minutes}`,
-  );
-  const date = new Date(time ? `${day}T${time}${offset.toUpperCase()}` : day);
-  // Date rolls 30 February over into March.
-  const exists = !Number.isNaN(date.getTime()) && new Date(day).toISOString().startsWith(day);
-  return exists ? date : new Problem('is not a date that exists');
-}
-
-function parseUrl(text: string): URL | Problem {
-  // URL would take the host of `localhost:5432` for a scheme.
-  if (URL.canParse(text) && !/^[\w.-]+:\d+(\/|$)/.test(text)) return new URL(text);
-  return new Problem('is not a URL', urls().faultOfUrl(text));
-}
-
 function choose(values: readonly unknown[], node: TreeNode): unknown {
   const text = textOf(node);
   const exact = values.filter((value) => String(value) === text);
@@ -131,17 +77,4 @@ function choose(values: readonly unknown[], node: TreeNode): unknown {
 
 export function mustBeOneOf(values: readonly unknown[]): string {
   return `must be one of: ${values.map(String).join(', ')}`;
-}
-
-/** Text as the number or boolean that JSON reads in it, if writing that back gives the same text. */
-export function guess(text: string): unknown {
-  if (text === 'true' || text === 'false') return text === 'true';
-  const number = Number(text);
-  return String(number) === text && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : text;
-}
-
-/** A scalar as its format gave it, or as text where a number could not hold all its digits. */
-export function asLoaded({ value, text }: TreeNode): unknown {
-  const isRounded = typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
-  return isRounded && text && INTEGER.test(text) ? text : value;
 }

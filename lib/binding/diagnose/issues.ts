@@ -1,6 +1,7 @@
 import type { Layer } from '../../layers/layer.js';
 import { describeMatch, type Match, originOf, spellingOf } from '../../layers/match.js';
 import { variableName } from '../../layers/names.js';
+import { Suggestions } from '../../layers/suggest.js';
 import { type BoundConfig, type BoundField, fieldsBelow } from '../../record/bound-field.js';
 import { type ConfigIssue, withoutUndefined } from '../../record/issue.js';
 import type { Problem } from '../../record/problem.js';
@@ -8,8 +9,8 @@ import { isMaskedInReports } from '../../secrets/decide/reports.js';
 import { shownValue } from '../../secrets/hide/display.js';
 import type { Scrub } from '../../secrets/hide/mask.js';
 import { DEFAULT_ORIGIN } from '../read/field.js';
-import { Suggestions } from '../../layers/suggest.js';
-import { type UnusedKey, unusedKeysOf } from './unused-keys.js';
+import type { UnusedKey } from './field-suggestions.js';
+import { unusedKeysOf } from './unused-keys.js';
 import { hintForUrlRule } from './url-rule.js';
 
 /** The classes of one load share their list of layers, and so one search among its unused keys. */

@@ -1,29 +1,16 @@
 import type { Findings } from '../../layers/findings.js';
 import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
 import { originIn } from '../../layers/match.js';
-import { variableName } from '../../layers/names.js';
 import { onDemand } from '../../on-demand.js';
 import type { BoundField } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import { isKeyVariable } from '../../secrets/encryption/encryption.js';
 import { MASK } from '../../secrets/hide/mask.js';
-import type { Suggestions } from '../../layers/suggest.js';
+import type { UnusedKey } from './field-suggestions.js';
 
-const suggest = onDemand<typeof import('../../layers/suggest.js')>(() =>
-  require('../../layers/suggest.js'),
+const suggest = onDemand<typeof import('./field-suggestions.js')>(() =>
+  require('./field-suggestions.js'),
 );
-
-/** A file with more unbound keys than this holds other things than settings. */
-const MOST_SUGGESTIONS_TRIED = 500;
-
-export interface UnusedKey {
-  readonly layer: Layer;
-  readonly origin: string;
-  /** As the source spells it. */
-  readonly name: string;
-  /** Without the loader's prefix. */
-  readonly path: string;
-}
 
 export function unusedKeysOf(layers: readonly Layer[], findings: Findings): UnusedKey[] {
   const { used, known, failed } = findings;
@@ -50,25 +37,6 @@ export function isStraySecret({ key, value }: TreeNode): boolean {
   return (value === '' || value === '=') && /^(?=.*[a-z])(?=.*[A-Z])[A-Za-z\d]+$/.test(key);
 }
 
-/** A name that sets a field, or a field inside it. */
-interface FieldName {
-  readonly bound: BoundField;
-  readonly levels: readonly string[];
-}
-
-/** The names that a field answers to; for an optional section that is absent, those inside it. */
-function namesToSuggest(bound: BoundField): FieldName[] {
-  const { field, levels, sections, failed } = bound;
-  if (!field.names.length) return [];
-  const absent = field.type.kind === 'section' && !sections.length && !failed;
-  const inner = absent ? field.type.describe().fields : [];
-  return [{ bound, levels }, ...inner.map(({ key }) => ({ bound, levels: [...levels, key] }))];
-}
-
-export function fieldSuggestions(fields: readonly BoundField[]): Suggestions<FieldName> {
-  return new (suggest().Suggestions)(fields.flatMap(namesToSuggest), ({ levels }) => levels);
-}
-
 /** Each key that nothing binds, with the field that it is close to as a hint. */
 export function findUnusedKeys(
   layers: readonly Layer[],
@@ -76,15 +44,5 @@ export function findUnusedKeys(
   findings: Findings,
 ): ConfigIssue[] {
   const unused = unusedKeysOf(layers, findings);
-  if (!unused.length) return [];
-  const suggestions = fieldSuggestions(fields);
-
-  return unused.map(({ layer, name, path, origin }, position) => {
-    const meant =
-      position < MOST_SUGGESTIONS_TRIED ? suggestions.closestTo(path)?.levels : undefined;
-    const { variables } = layer.traits;
-    const spelled = meant && (variables ? variableName(meant, variables) : meant.join('.'));
-    const hint = spelled && spelled !== name ? `did you mean ${spelled}?` : undefined;
-    return { variable: name, origin, message: 'is not bound by any class', hint };
-  });
+  return unused.length ? suggest().withSuggestions(unused, fields) : [];
 }

@@ -1,5 +1,5 @@
 import type { BoundField } from '../../record/bound-field.js';
-import { constraintsOf, type Rule } from '../../schema/class-validator.js';
+import { constraintsOf, type Rule } from '../../schema/validator-storage.js';
 import { faultOfUrl } from '../convert/url-fault.js';
 
 /** The defaults of `@IsUrl()` that refuse addresses which are common in configuration. */

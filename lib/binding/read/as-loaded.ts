@@ -2,7 +2,7 @@ import { normalize } from '../../layers/names.js';
 import { isPlainObject } from '../../layers/plain-tree.js';
 import { type FieldType, isScalar, sectionWithin } from '../../schema/description.js';
 import { UNKNOWN } from '../../schema/infer-type.js';
-import { asLoaded } from '../convert/scalars.js';
+import { asLoaded } from '../convert/untyped.js';
 import type { Reading, Slot } from './reading.js';
 import { pickScalar } from './scalar.js';
 

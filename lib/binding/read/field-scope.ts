@@ -1,10 +1,11 @@
-import { describeMatch, type Match } from '../../layers/match.js';
-import { normalize, splitLevels, variableName } from '../../layers/names.js';
+import type { Match } from '../../layers/match.js';
+import { normalize } from '../../layers/names.js';
 import { Scope } from '../../layers/scope.js';
 import { onDemand } from '../../on-demand.js';
 import { type ClassDescription, isScalar } from '../../schema/description.js';
 import type { Reading } from './reading.js';
 
+const otherNames = onDemand<typeof import('./other-names.js')>(() => require('./other-names.js'));
 const secretFiles = onDemand<typeof import('./secret-file.js')>(() => require('./secret-file.js'));
 const copies = onDemand<typeof import('./copied.js')>(() => require('./copied.js'));
 
@@ -32,7 +33,7 @@ export function fieldScope(
     const name = names[position];
     const from = name.absolute ? reading.root : section;
     const found = isScalar(field.type) ? from.endingAt(name.lookup) : from.at(name.lookup);
-    if (name.deprecated) warnOfDeprecated(reading, found);
+    if (name.deprecated) otherNames().warnOfDeprecated(reading, found);
     scope = position ? scope.merge(further(found.matches, position * ALIAS_DISTANCE)) : found;
   }
   const main = field.names.at(0);
@@ -45,8 +46,9 @@ export function fieldScope(
       isOwnName ? !known.has(node) : (layer.traits.byField ?? rank < 0);
     scope = scope.merge(new Scope(byKey.filter(counts)));
   }
-  if (field.type.kind === 'map' || field.type.kind === 'list') {
-    scope = withoutSiblings(scope, normalize(field.key), siblings);
+  const hasItems = field.type.kind === 'map' || field.type.kind === 'list';
+  if (hasItems && scope.matches.some(({ joiner }) => joiner === '_')) {
+    scope = otherNames().withoutSiblings(scope, normalize(field.key), siblings);
   }
   const readsFile = isMarkedSecret && field.type.kind !== 'section';
   return readsFile ? secretFiles().withSecretFile(reading, names, scope, section, siblings) : scope;
@@ -54,31 +56,4 @@ export function fieldScope(
 
 function further(matches: readonly Match[], by: number): Scope {
   return new Scope(matches.map((match) => ({ ...match, distance: match.distance + by })));
-}
-
-function warnOfDeprecated(reading: Reading, found: Scope): void {
-  const { bound } = reading;
-  for (const match of found.matches) {
-    if (match.joiner === '_' && bound.field.type.kind !== 'section') continue;
-    const { variables } = match.layer.traits;
-    const current = variables ? variableName(bound.levels, variables) : bound.levels.join('.');
-    reading.warn(`${describeMatch(match)} is deprecated; use ${current}`);
-  }
-}
-
-const namesByClass = new WeakMap<ClassDescription, Set<string>>();
-
-/** `LABELS_ENABLED` belongs to a field `labelsEnabled`, and is no key of the map `labels`. */
-function withoutSiblings(scope: Scope, name: string, description: ClassDescription): Scope {
-  if (!scope.matches.some(({ joiner }) => joiner === '_')) return scope;
-  const names =
-    namesByClass.get(description) ?? new Set(description.fields.map(({ key }) => normalize(key)));
-  namesByClass.set(description, names);
-  const isSiblings = ({ rest }: Match): boolean => {
-    let longer = name;
-    return splitLevels(rest)[0]
-      ?.split('_')
-      .some((word) => names.has((longer += normalize(word))) && longer !== name);
-  };
-  return new Scope(scope.matches.filter((match) => match.joiner !== '_' || !isSiblings(match)));
 }

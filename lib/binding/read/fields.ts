@@ -20,10 +20,14 @@ export function startField(
 ): Reading {
   const { context, root, bound: holder } = holding;
   const main = field.names.at(0);
-  const path = holder.path.concat(keys, field.key);
+  const path = below(holder.path, keys, field.key);
+  const isNamedByPath =
+    holder.levels === holder.path && main?.levels.length === 1 && main.levels[0] === field.key;
   const levels = main?.absolute
     ? main.levels
-    : holder.levels.concat(keys, main?.levels ?? field.key);
+    : isNamedByPath
+      ? path
+      : holder.levels.concat(keys, main?.levels ?? field.key);
   const isSecret =
     holder.secret ||
     field.secret === true ||
@@ -32,6 +36,12 @@ export function startField(
   const bound = new BoundField(field, path, levels, context.findings, isSecret);
   bound.verbatim = holder.verbatim || field.verbatim === true;
   return new Reading(context, root, bound, instance, holding.read);
+}
+
+/** Most fields are at most one level down, where a literal is several times faster than `concat`. */
+function below(path: readonly string[], keys: readonly string[], key: string): string[] {
+  if (keys.length || path.length > 1) return path.concat(keys, key);
+  return path.length ? [path[0], key] : [key];
 }
 
 /** Builds an instance of a class and reads each of its fields. */

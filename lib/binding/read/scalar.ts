@@ -2,11 +2,14 @@ import { type Match, textOf } from '../../layers/match.js';
 import { onDemand } from '../../on-demand.js';
 import { Problem } from '../../record/problem.js';
 import type { ScalarType } from '../../schema/description.js';
+import { EXPECTED } from '../convert/expected.js';
 import { withLineBreaks } from '../convert/pem.js';
-import { convert, EXPECTED } from '../convert/scalars.js';
-import { refusesEmptyText } from '../validate/rules.js';
+import { convert } from '../convert/scalars.js';
 import { isBlank, type Reader, type Reading, type Slot } from './reading.js';
 
+const emptyText = onDemand<typeof import('../validate/empty-text.js')>(() =>
+  require('../validate/empty-text.js'),
+);
 const serviceLinks = onDemand<typeof import('../diagnose/service-link.js')>(() =>
   require('../diagnose/service-link.js'),
 );
@@ -59,7 +62,10 @@ function setsValue(
   if (isBlank(node)) {
     const isText = type.kind === 'string' || (type.kind === 'enum' && type.values.includes(''));
     const isOptional = bound.field.optional && !keys.length && node.value === '';
-    if (isText && !(isOptional && refusesEmptyText(bound.field, owner, context.options)))
+    if (
+      isText &&
+      !(isOptional && emptyText().refusesEmptyText(bound.field, owner, context.options))
+    )
       return true;
     bound.blank = match;
     return false;

@@ -1,4 +1,4 @@
-import type { Match } from '../../layers/match.js';
+import { hasKeys, type Match } from '../../layers/match.js';
 import { normalize } from '../../layers/names.js';
 import type { Scope } from '../../layers/scope.js';
 import { onDemand } from '../../on-demand.js';
@@ -17,8 +17,8 @@ import { activeVariants } from '../../schema/registry.js';
 import { mustBeOneOf } from '../convert/scalars.js';
 import { bindFields } from './fields.js';
 import type { Reader, Reading, Slot } from './reading.js';
-import { openStructure } from './structure.js';
 
+const structures = onDemand<typeof import('./structure.js')>(() => require('./structure.js'));
 const built = onDemand<typeof import('./built.js')>(() => require('./built.js'));
 
 /** Builds an instance of a class and reads each of its fields. */
@@ -33,13 +33,13 @@ export const readSection: Reader<SectionType> = (reading, type, slot) => {
   if (only?.embedded && typeof only.node.value === 'object' && built().isBuiltFor(type, only))
     return built().adopt(reading, only.node.value as object, only, slot.keys);
   // An unrelated variable, such as the shell's MAIL, is no fault of a section named `mail`.
-  const scope = openStructure(reading, slot, ({ layer, embedded }) => {
-    return (
-      isField &&
-      !embedded &&
-      (layer.traits.variables !== undefined || layer.traits.kind === 'stored')
-    );
-  });
+  const ignoresText = ({ layer, embedded }: Match): boolean =>
+    isField &&
+    !embedded &&
+    (layer.traits.variables !== undefined || layer.traits.kind === 'stored');
+  const scope = slot.scope.matches.every(hasKeys)
+    ? slot.scope
+    : structures().openStructure(reading, slot, ignoresText);
   const isKept = slot.base != null && !(isField && bound.field.jsonSchema);
   const mayBeAbsent = !isKept && (!isField || bound.field.optional);
   if (mayBeAbsent && !scope.matches.length && !(isField && hasAbsoluteNames(type)))

@@ -1,5 +1,5 @@
 import type { TreeNode } from '../../layers/layer.js';
-import { type Match, matchBelow } from '../../layers/match.js';
+import { hasKeys, type Match, matchBelow } from '../../layers/match.js';
 import { plainTree } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
 import { SourceError } from '../../layers/source-error.js';
@@ -36,7 +36,6 @@ export function openStructure(
   { scope, keys }: Slot,
   ignoresText: (match: Match) => boolean,
 ): Scope {
-  if (scope.matches.every(({ rest }) => rest)) return scope;
   const misfit = (match: Match, found: string): void =>
     reading.misfit(
       match,
@@ -46,8 +45,8 @@ export function openStructure(
     );
 
   const opened = scope.matches.flatMap((match): Match | Match[] => {
-    const { rest, node } = match;
-    if (rest || (node.children && !node.isList)) return match;
+    const { node } = match;
+    if (hasKeys(match)) return match;
     if (node.isList) {
       misfit(match, 'a list');
     } else if (node.value == null || isBlank(node)) {

@@ -9,7 +9,8 @@ import { hasSecretField, isScalar, sectionWithin } from '../../schema/descriptio
 import { holdsEncrypted } from '../../secrets/encryption/encryption.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
 import { warnInOwnWords } from '../../secrets/hide/own-words.js';
-import { convert, EXPECTED } from '../convert/scalars.js';
+import { EXPECTED } from '../convert/expected.js';
+import { convert } from '../convert/scalars.js';
 import { isThenable } from '../steps.js';
 import { readAsLoaded } from './as-loaded.js';
 import type { Siblings } from './field-scope.js';

@@ -4,7 +4,7 @@ import { Scope } from '../../layers/scope.js';
 import type { FieldType, UnknownType } from '../../schema/description.js';
 import { UNKNOWN } from '../../schema/infer-type.js';
 import { withLineBreaks } from '../convert/pem.js';
-import { asLoaded, guess } from '../convert/scalars.js';
+import { asLoaded, guess } from '../convert/untyped.js';
 import type { Reader, Reading, Slot } from './reading.js';
 import { isServiceLink } from './scalar.js';
 

@@ -1,8 +1,8 @@
 import type { ValidationArguments } from 'class-validator';
 import type { BoundField, Instance } from '../../record/bound-field.js';
 import type { Problem } from '../../record/problem.js';
-import { type Constraint, constraintsOf, type Rule } from '../../schema/class-validator.js';
 import { choicesOf, kindOfRule } from '../../schema/rule-types.js';
+import { type Constraint, constraintsOf, type Rule } from '../../schema/validator-storage.js';
 import { isMaskedInReports } from '../../secrets/decide/reports.js';
 import { shownValue } from '../../secrets/hide/display.js';
 import { isBoundInstance, maskedCopy } from '../../secrets/hide/instances.js';

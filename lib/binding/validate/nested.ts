@@ -1,5 +1,6 @@
 // `@ValidateNested()` on a field whose class is not declared: only the value can tell it.
 import { types } from 'node:util';
+import { MAX_DEPTH } from '../../layers/limits.js';
 import { describeMatch } from '../../layers/match.js';
 import { entriesOf, isPlainObject } from '../../layers/plain-tree.js';
 import {
@@ -13,7 +14,6 @@ import { isNested } from '../../schema/class-validator.js';
 import type { ConfigClass } from '../../schema/config-class.js';
 import { isDecorated } from '../../schema/describe-class.js';
 import { type FieldType, isScalar, sectionWithin } from '../../schema/description.js';
-import { MAX_DEPTH } from '../../layers/limits.js';
 import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { BindContext } from '../context.js';
 import { adopt } from '../read/built.js';

@@ -1,9 +1,7 @@
 import type { ValidationArguments, ValidatorOptions } from 'class-validator';
 import type { BoundField, BoundSection, Instance } from '../../record/bound-field.js';
-import { constraintsOf, gateOf, type Rule } from '../../schema/class-validator.js';
-import type { FieldDescription } from '../../schema/description.js';
-import type { BindOptions } from '../context.js';
-import { isThenable } from '../steps.js';
+import { gateOf } from '../../schema/class-validator.js';
+import type { Rule } from '../../schema/validator-storage.js';
 
 /** The rules that class-validator would select under these options. */
 export function selectedRules(rules: readonly Rule[], options?: ValidatorOptions): readonly Rule[] {
@@ -50,29 +48,4 @@ export function isSkipped(value: unknown, options: ValidatorOptions | undefined)
 export function argumentsFor(rule: Rule, object: Instance, value: unknown): ValidationArguments {
   const { propertyName: property, constraints = [] } = rule;
   return { targetName: object.constructor.name, property, object, value, constraints };
-}
-
-/** Whether a text field's validators leave no use for `''`. Asynchronous ones have no say. */
-export function refusesEmptyText(
-  field: FieldDescription,
-  object: Instance,
-  options: BindOptions,
-): boolean {
-  if (field.requirements.length) return true;
-  if (field.jsonSchema) {
-    const { minLength, format, pattern } = field.jsonSchema;
-    const isPatternBroken = typeof pattern === 'string' && !new RegExp(pattern).test('');
-    return Boolean(minLength) || Boolean(format) || isPatternBroken;
-  }
-  return selectedRules(field.rules, options.validation).some((rule) =>
-    constraintsOf(rule).some(({ instance }) => {
-      try {
-        const verdict = instance.validate('', argumentsFor(rule, object, ''));
-        if (isThenable(verdict)) verdict.then(undefined, () => undefined);
-        return !verdict;
-      } catch {
-        return true;
-      }
-    }),
-  );
 }

@@ -1,8 +1,8 @@
 // Broken rules that must not stop a start.
 import { describeMatch } from '../../layers/match.js';
 import { type BoundField, fieldsBelow } from '../../record/bound-field.js';
-import type { Rule } from '../../schema/class-validator.js';
 import { isMissing } from '../../schema/conditions.js';
+import type { Rule } from '../../schema/validator-storage.js';
 import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { BindContext } from '../context.js';
 import type { Steps } from '../steps.js';

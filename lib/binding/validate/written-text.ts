@@ -1,8 +1,8 @@
 import { types } from 'node:util';
 import { textOf } from '../../layers/match.js';
 import type { BoundField } from '../../record/bound-field.js';
-import type { Rule } from '../../schema/class-validator.js';
 import { kindOfRule } from '../../schema/rule-types.js';
+import type { Rule } from '../../schema/validator-storage.js';
 import { isEncrypted } from '../../secrets/encryption/encryption.js';
 
 /**

@@ -1,4 +1,5 @@
-import { argumentsFor, refusesEmptyText } from '../../binding/validate/rules.js';
+import { refusesEmptyText } from '../../binding/validate/empty-text.js';
+import { argumentsFor } from '../../binding/validate/rules.js';
 import type { FieldDescription } from '../../schema/description.js';
 import { conditionOf } from '../../schema/registry.js';
 import { isKnownName, isListRule } from '../../schema/rule-types.js';

@@ -1,5 +1,5 @@
 import type { App } from '../app/import-app.js';
-import { type LoadedApp, loadApp } from '../app/load-app.js';
+import { loadApp, type LoadedApp } from '../app/load-app.js';
 import { withAnnotations } from '../terminal/annotations.js';
 import { formatLimits, formatPass, formatReport, oneLine } from '../terminal/format-verdict.js';
 import { EXIT, type Job, type Outcome } from '../worker/protocol.js';

@@ -1,7 +1,7 @@
 import { explainConfig } from '../../report/explain.js';
 import { environmentLoadersIn } from '../app/environment-loader.js';
 import type { App } from '../app/import-app.js';
-import { type LoadedApp, loadApp } from '../app/load-app.js';
+import { loadApp, type LoadedApp } from '../app/load-app.js';
 import { withAnnotations } from '../terminal/annotations.js';
 import { formatExplanation, type Row } from '../terminal/format-explanation.js';
 import { formatLimits, formatReport } from '../terminal/format-verdict.js';

@@ -1,5 +1,5 @@
-import { onDemand } from '../../on-demand.js';
 import type * as Generate from '../init/generate.js';
+import { onDemand } from '../../on-demand.js';
 import { UsageError } from '../worker/protocol.js';
 import type { AddCommands } from './command.js';
 

@@ -1,5 +1,5 @@
-import { closest } from '../../layers/suggest.js';
 import { flatten, splitLevels } from '../../layers/names.js';
+import { closest } from '../../layers/suggest.js';
 import type { ExplainRow } from '../../report/explain.js';
 
 /**

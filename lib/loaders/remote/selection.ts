@@ -1,5 +1,5 @@
-import { SourceError } from '../../layers/source-error.js';
 import { splitLevels } from '../../layers/names.js';
+import { SourceError } from '../../layers/source-error.js';
 import { formatOfPath } from '../formats/index.js';
 
 /** What a loader reads: one document if it has a `format`, else all keys below `key`. */

@@ -1,8 +1,8 @@
 import { describeThrown } from '../../secrets/hide/mask.js';
 import type { SourceContext } from '../loader.js';
-import { StoreError } from './store-error.js';
 import type { Version } from './snapshot.js';
 import type { StoreClient } from './store-client.js';
+import { StoreError } from './store-error.js';
 import { type Caller, pause } from './transport/call.js';
 import { backoff } from './transport/retry.js';
 

@@ -8,10 +8,10 @@ import type { Instance } from '../../record/bound-field.js';
 import type { ConfigClass } from '../../schema/config-class.js';
 import { describeClass } from '../../schema/describe-class.js';
 import type { ClassDescription, FieldDescription } from '../../schema/description.js';
-import { rawValueAt } from '../../store/values/find-value.js';
 import type { BoundInstance } from '../../store/instances.js';
 import type { LoadPass } from '../../store/load/pass.js';
 import { prefixOf } from '../../store/load/plan.js';
+import { rawValueAt } from '../../store/values/find-value.js';
 
 export interface FieldPlace {
   readonly field: FieldDescription;

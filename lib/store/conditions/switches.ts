@@ -2,7 +2,7 @@ import type { ConfigToken } from '../../schema/config-class.js';
 import type { ConfigReader } from '../../schema/config-reader.js';
 import { conditionOf } from '../../schema/registry.js';
 import type { BoundClasses } from '../bound-classes.js';
-import { notBoundError } from '../instances.js';
+import { notBoundError } from '../not-bound.js';
 import { valueAt } from '../values/find-value.js';
 import type { DraftSources } from './draft.js';
 import { inactiveValues } from './inactive-values.js';

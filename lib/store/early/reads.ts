@@ -2,8 +2,9 @@
 import { onDemand } from '../../on-demand.js';
 import type { ConfigClass, ConfigToken } from '../../schema/config-class.js';
 import { conditionOf } from '../../schema/registry.js';
-import { type BoundInstance, inactiveError, InstanceIndex, notBoundError } from '../instances.js';
+import { type BoundInstance, InstanceIndex } from '../instances.js';
 import { runStart } from '../load/run-steps.js';
+import { inactiveError, notBoundError } from '../not-bound.js';
 import { announce, isObserved } from '../registrations.js';
 import type { Session } from '../session.js';
 import { isUnbound, loadLater, loadNow, unboundClasses } from './early-load.js';

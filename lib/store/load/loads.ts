@@ -98,7 +98,7 @@ export class Loads {
       onSourcesRead: this.isLazy && !request.reload ? keepSources : undefined,
     });
     const [reserved, wasBackground] = [this.#reserved.length, state.isBackground];
-    Object.assign(context, { env: realVariables(options.env ?? process.env) });
+    (context as { env: unknown }).env = realVariables(options.env ?? process.env);
     state.isBackground = request.reload === 'watcher';
     this.running++;
     try {

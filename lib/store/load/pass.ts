@@ -8,7 +8,7 @@ import { Scope } from '../../layers/scope.js';
 import { onDemand } from '../../on-demand.js';
 import type { BoundConfig, BoundField } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
-import { conditionOf } from '../../schema/registry.js';
+import { conditionOf, variantsOf } from '../../schema/registry.js';
 import { KnownSecrets } from '../../secrets/hide/known-secrets.js';
 import type { Scrub } from '../../secrets/hide/mask.js';
 import type { Entry, PlannedEntry } from '../bound-classes.js';
@@ -18,9 +18,9 @@ import { checkKeys } from './check-keys.js';
 import { createBindContext } from './keys-and-files.js';
 import type { PassPlan } from './pass-plan.js';
 import { labelOf, prefixOf } from './plan.js';
-import { reserveKeys } from './reserve-keys.js';
 import { Fetched, fetchSources, type Source } from './sources.js';
 
+const reserving = onDemand<typeof import('./reserve-keys.js')>(() => require('./reserve-keys.js'));
 const conditions = onDemand<typeof import('../conditions/conditions.js')>(() =>
   require('../conditions/conditions.js'),
 );
@@ -48,7 +48,7 @@ export class LoadPass {
   readonly findings: Findings;
   readonly bindContext: BindContext;
   readonly #fetched = new Fetched();
-  readonly #fields: BoundField[][] = [];
+  #fields: BoundField[] = [];
   #isStopped = false;
 
   constructor(readonly plan: PassPlan) {
@@ -76,7 +76,7 @@ export class LoadPass {
     } finally {
       const layers = [...this.rootLayers, ...this.fetchedLayers];
       const { context: options } = this.plan;
-      this.secrets.learn({ fields: this.#fields.flat(), layers, findings: this.findings, options });
+      this.secrets.learn({ fields: this.#fields, layers, findings: this.findings, options });
     }
     this.#diagnose();
   }
@@ -118,7 +118,7 @@ export class LoadPass {
     this.rootLayers = this.#fetched.layersOf(rootSources);
     this.rootScope = earlier?.rootScope ?? Scope.of(this.rootLayers);
     if (!earlier) this.#expand(this.rootLayers, 0);
-    if (reserved.length) reserveKeys(this.findings, this.rootScope, [], reserved);
+    if (reserved.length) reserving().reserveKeys(this.findings, this.rootScope, [], reserved);
     if (!earlier && !this.issues.length && !this.#fetched.failures.size) onSourcesRead?.();
   }
 
@@ -126,8 +126,10 @@ export class LoadPass {
     const entries = planned.map((entry) => ({ ...entry, bound: this.#read(entry) }));
     const configs = entries.map(({ bound }) => bound);
     const bindings = entries.map(({ binding }) => binding);
-    reserveKeys(this.findings, this.rootScope, bindings, []);
-    this.#fields.push(yield* completeClasses(configs, this.bindContext));
+    if (bindings.some(({ config }) => variantsOf(config).length))
+      reserving().reserveKeys(this.findings, this.rootScope, bindings, []);
+    const fields = yield* completeClasses(configs, this.bindContext);
+    this.#fields = this.#fields.length ? this.#fields.concat(fields) : fields;
     rehearsal.current?.review(configs, this.rootLayers);
     for (const entry of entries) this.entries.push(entry);
     return entries;
@@ -154,7 +156,7 @@ export class LoadPass {
 
   #diagnose(): void {
     const { secrets, scrub } = this;
-    const fields = this.#fields.flat();
+    const fields = this.#fields;
     this.issues.unshift(...this.#fetched.issues(scrub));
     if (!this.#isStopped) this.#add(checkKeys(this, fields, this.#fetched));
     if (fields.some(({ problems }) => problems.length)) {

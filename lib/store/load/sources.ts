@@ -27,12 +27,15 @@ export class Fetched {
   readonly asked: Source[] = [];
 
   issues(scrub: Scrub): ConfigIssue[] {
+    if (!this.failures.size) return [];
     return this.asked.flatMap((source) => this.failures.get(source)?.(scrub) ?? []);
   }
 
   /** The layers of these sources: from this pass, else from the last good one. */
   layersOf(sources: readonly Source[]): Layer[] {
-    return sources.flatMap((source) => this.layers.get(source) ?? source.layers ?? []);
+    const layers: Layer[] = [];
+    for (const source of sources) layers.push(...(this.layers.get(source) ?? source.layers ?? []));
+    return layers;
   }
 }
 

@@ -1,7 +1,7 @@
 import type { BindContext } from '../../binding/context.js';
 import { issuesOf } from '../../binding/diagnose/issues.js';
-import { Reading } from '../../binding/read/reading.js';
 import { readAsLoaded } from '../../binding/read/as-loaded.js';
+import { Reading } from '../../binding/read/reading.js';
 import { readValue } from '../../binding/read/value.js';
 import { scopeOf } from '../../layers/lookup.js';
 import { flatten, normalize, splitLevels } from '../../layers/names.js';

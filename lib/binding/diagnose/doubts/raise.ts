@@ -5,7 +5,7 @@ import type { BoundConfig, BoundField } from '../../../record/bound-field.js';
 import { warnInOwnWords } from '../../../secrets/hide/own-words.js';
 import type { BindContext } from '../../context.js';
 import { warnOfAbsentDotenv } from '../absent-dotenv.js';
-import { fieldSuggestions } from '../unused-keys.js';
+import { fieldSuggestions } from '../field-suggestions.js';
 import { type Subject, subjectOf, subjectsOf } from './subject.js';
 import { type Doubt, DOUBTS } from './table.js';
 

@@ -1,8 +1,9 @@
 import { isThenable } from '../../../binding/steps.js';
 import { argumentsFor } from '../../../binding/validate/rules.js';
 import { scalarsOf } from '../../../layers/lookup.js';
-import { constraintsOf, gateOf } from '../../../schema/class-validator.js';
+import { gateOf } from '../../../schema/class-validator.js';
 import { isMissing } from '../../../schema/conditions.js';
+import { constraintsOf } from '../../../schema/validator-storage.js';
 import type { Member } from './members.js';
 
 /** Tells which unknown fields a piece of the app's code reads, by running it. */

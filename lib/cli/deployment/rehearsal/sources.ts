@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
+import { isThenable } from '../../../binding/steps.js';
 import { forEachLeaf, type Layer, type TreeNode } from '../../../layers/layer.js';
 import { textOf } from '../../../layers/match.js';
 import { SourceError } from '../../../layers/source-error.js';
 import { LoadedLayers, stateOf } from '../../../loaders/loader.js';
 import { layersOf, type NamedLoader } from '../../../loaders/run-loader.js';
 import type { UnknownSource } from '../../../manifests/container.js';
-import { isThenable } from '../../../binding/steps.js';
 import type { LoaderContext } from '../../../store/options.js';
 import { type Deployment, secretsOf } from '../deployment.js';
 import { type FileAccess, Visit } from '../disk/file-access.js';

@@ -1,8 +1,8 @@
-import { foreignReply, statusError, StoreError } from '../store-error.js';
 import type { Patience } from '../options.js';
 import type { Selection } from '../selection.js';
 import { Collector, type Snapshot, type Version } from '../snapshot.js';
 import type { Report, StoreClient } from '../store-client.js';
+import { foreignReply, statusError, StoreError } from '../store-error.js';
 import { type Call, type Caller, within } from '../transport/call.js';
 import { send } from '../transport/http.js';
 import { parseJson, type Reply } from '../transport/reply.js';

@@ -1,5 +1,5 @@
-import { foreignReply, StoreError } from '../store-error.js';
 import type { Patience } from '../options.js';
+import { foreignReply, StoreError } from '../store-error.js';
 import type { Address } from '../transport/address.js';
 import { type Call, type Caller, within } from '../transport/call.js';
 import { send } from '../transport/http.js';

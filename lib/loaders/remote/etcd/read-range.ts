@@ -1,6 +1,6 @@
-import { foreignReply } from '../store-error.js';
 import type { Selection } from '../selection.js';
 import { Collector, type Snapshot } from '../snapshot.js';
+import { foreignReply } from '../store-error.js';
 import type { Call } from '../transport/call.js';
 import type { Cluster, Post } from './cluster.js';
 import { isEtcdError } from './etcd-error.js';

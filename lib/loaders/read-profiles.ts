@@ -1,0 +1,42 @@
+import type { Layer } from '../layers/layer.js';
+import { type DotenvLoaderOptions, readLayer } from './file.js';
+import { EXTENSIONS } from './formats/index.js';
+import type { SourceContext } from './loader.js';
+import { fillPath, locatePath, reportMissing } from './locate-path.js';
+import { respellProfile } from './profile-spelling.js';
+
+/** The layers of `profileLoader`. */
+export function readProfiles(
+  base: string,
+  options: DotenvLoaderOptions,
+  context: SourceContext,
+): Layer[] {
+  function readEachFormat(stem: string): Layer[] {
+    const files = Object.keys(EXTENSIONS).flatMap(
+      (extension) => locatePath(stem + extension, { optional: true }, context) ?? [],
+    );
+    if (files.length > 1) {
+      const names = files.map(({ name }) => name).join(' and ');
+      context.warn(`${names} are all read; where they differ, the last one wins`);
+    }
+    return files.map((file) => readLayer(file, options, context));
+  }
+
+  function readProfile(stem: string, profile: string): Layer[] {
+    const exact = `${stem}-${profile}`;
+    const layers = readEachFormat(exact);
+    if (layers.length) return layers;
+    const endings = Object.keys(EXTENSIONS);
+    const respelt = respellProfile(exact, profile, context.cwd, endings);
+    return respelt === undefined ? [] : readEachFormat(respelt);
+  }
+
+  const stem = fillPath(base, options, context);
+  if (stem === undefined) return [];
+  const layers = [
+    ...readEachFormat(stem),
+    ...context.profiles.flatMap((profile) => readProfile(stem, profile)),
+  ];
+  if (!layers.length) reportMissing(`${stem}.*`, options, context);
+  return layers;
+}
