@@ -3,7 +3,7 @@ import type { ConfigValues } from '../binding/read/values-layer.js';
 import type { ConfigClass } from '../schema/config-class.js';
 import { type Binding, labelOf, toBinding } from '../store/load/plan.js';
 import { announce } from '../store/registrations.js';
-import { type AppConfiguration, required } from './app-configuration.js';
+import { type AppConfiguration, required } from './app/app-configuration.js';
 import type { Injected } from './async-options.js';
 import {
   APP_CONFIGURATION,

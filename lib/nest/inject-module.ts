@@ -3,8 +3,8 @@ import { containersOf, plainCopy, plainCopyOfInstance } from '../binding/instanc
 import { isPlainObject } from '../layers/plain-tree.js';
 import type { ConfigToken } from '../schema/config-class.js';
 import { distinctBindings } from '../store/load/plan.js';
-import { AppConfiguration, required } from './app-configuration.js';
-import { providersOf } from './app-providers.js';
+import { AppConfiguration, required } from './app/app-configuration.js';
+import { providersOf } from './app/app-providers.js';
 import type { AsyncModule } from './inject-types.js';
 import { APP_CONFIGURATION, type ConfigProvider, namedToken, uniqueToken } from './providers.js';
 

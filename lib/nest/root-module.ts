@@ -12,7 +12,7 @@ import { registeredClasses, replacedClasses } from '../schema/registry.js';
 import { ConfigStore } from '../store/config-store.js';
 import { rootClasses } from '../store/load/plan.js';
 import type { ConfigModuleOptions } from '../store/options.js';
-import { AppConfiguration } from './app-configuration.js';
+import { AppConfiguration } from './app/app-configuration.js';
 import { type TakenStore, takeStore } from './latest.js';
 import { nest } from './nest-runtime.js';
 import {
@@ -24,10 +24,12 @@ import {
   uniqueToken,
 } from './providers.js';
 
-const standIns = onDemand<typeof import('./stand-ins.js')>(() => require('./stand-ins.js'));
-const starts = onDemand<typeof import('./failed-start.js')>(() => require('./failed-start.js'));
-const population = onDemand<typeof import('./early-population.js')>(() =>
-  require('./early-population.js'),
+const standIns = onDemand<typeof import('./app/stand-ins.js')>(() => require('./app/stand-ins.js'));
+const starts = onDemand<typeof import('./app/failed-start.js')>(() =>
+  require('./app/failed-start.js'),
+);
+const population = onDemand<typeof import('./app/early-population.js')>(() =>
+  require('./app/early-population.js'),
 );
 
 /** The options that shape the module, which Nest must know before any factory has run. */

@@ -20,7 +20,7 @@ it('cuts a report of many like problems short, and keeps every issue', async () 
     files: { 'a.json': JSON.stringify({ items }) },
   });
   expect(issues).toHaveLength(3001);
-  expect(message.match(/3001 problems|items\.\d+\.\w+  |and \d+ more/g)).toEqual([
+  expect(message.match(/3001 problems|items\.\d+\.\w+ {2}|and \d+ more/g)).toEqual([
     '3001 problems',
     ...Array.from({ length: 10 }, (_, n) => `items.${n}.host  `),
     'and 2990 more',

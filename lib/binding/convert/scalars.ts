@@ -1,4 +1,3 @@
-import { types } from 'node:util';
 import type { TreeNode } from '../../layers/layer.js';
 import { textOf } from '../../layers/match.js';
 import { onDemand } from '../../on-demand.js';

@@ -12,8 +12,12 @@ import { describeThrown } from '../../secrets/hide/mask.js';
 import type { Siblings } from './field-scope.js';
 import type { Reading, Slot } from './reading.js';
 
-const transforms = onDemand<typeof import('./transform.js')>(() => require('./transform.js'));
-const unconverted = onDemand<typeof import('./as-loaded.js')>(() => require('./as-loaded.js'));
+const transforms = onDemand<typeof import('./transforms/transform.js')>(() =>
+  require('./transforms/transform.js'),
+);
+const unconverted = onDemand<typeof import('./transforms/as-loaded.js')>(() =>
+  require('./transforms/as-loaded.js'),
+);
 
 export const DEFAULT_ORIGIN = 'default';
 

@@ -7,9 +7,13 @@ import { fieldScope, type Siblings } from './field-scope.js';
 import { readField } from './field.js';
 import { Reading, type Slot } from './reading.js';
 
-const exposure = onDemand<typeof import('./exposure.js')>(() => require('./exposure.js'));
+const exposure = onDemand<typeof import('./transforms/exposure.js')>(() =>
+  require('./transforms/exposure.js'),
+);
 const copies = onDemand<typeof import('./copied.js')>(() => require('./copied.js'));
-const chosenTypes = onDemand<typeof import('./chosen-type.js')>(() => require('./chosen-type.js'));
+const chosenTypes = onDemand<typeof import('./transforms/chosen-type.js')>(() =>
+  require('./transforms/chosen-type.js'),
+);
 
 /** Starts the reading of one field of the instance at `keys` inside the holder's value. */
 export function startField(

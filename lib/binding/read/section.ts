@@ -18,8 +18,12 @@ import { mustBeOneOf } from '../convert/scalars.js';
 import { bindFields } from './fields.js';
 import type { Reader, Reading, Slot } from './reading.js';
 
-const structures = onDemand<typeof import('./structure.js')>(() => require('./structure.js'));
-const built = onDemand<typeof import('./built.js')>(() => require('./built.js'));
+const structures = onDemand<typeof import('./collections/structure.js')>(() =>
+  require('./collections/structure.js'),
+);
+const built = onDemand<typeof import('./transforms/built.js')>(() =>
+  require('./transforms/built.js'),
+);
 
 /** Builds an instance of a class and reads each of its fields. */
 export const readSection: Reader<SectionType> = (reading, type, slot) => {

@@ -5,9 +5,13 @@ import type { Reader } from './reading.js';
 import { readScalar } from './scalar.js';
 import { readSection } from './section.js';
 
-const untyped = onDemand<typeof import('./untyped.js')>(() => require('./untyped.js'));
-const maps = onDemand<typeof import('./map.js')>(() => require('./map.js'));
-const lists = onDemand<typeof import('./list.js')>(() => require('./list.js'));
+const untyped = onDemand<typeof import('./collections/untyped.js')>(() =>
+  require('./collections/untyped.js'),
+);
+const maps = onDemand<typeof import('./collections/map.js')>(() => require('./collections/map.js'));
+const lists = onDemand<typeof import('./collections/list.js')>(() =>
+  require('./collections/list.js'),
+);
 
 /** Reads a value with the reader of its type. */
 export const readValue: Reader<FieldType> = (reading, type, slot) => {

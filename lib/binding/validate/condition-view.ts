@@ -2,7 +2,7 @@
 // read keys that the class does not declare.
 import type { BoundField, BoundSection, Instance, SectionView } from '../../record/bound-field.js';
 import type { Reading } from '../read/reading.js';
-import { loadedKey } from '../read/siblings.js';
+import { loadedKey } from '../read/transforms/siblings.js';
 import { withSecretsAsText, withUndeclared } from './overlays.js';
 
 const VARIABLE = /^[A-Z][A-Z\d_]*$/;

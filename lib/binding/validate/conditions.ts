@@ -11,7 +11,7 @@ import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { BindContext } from '../context.js';
 import { convert } from '../convert/scalars.js';
 import { Reading } from '../read/reading.js';
-import { loadedValue } from '../read/siblings.js';
+import { loadedValue } from '../read/transforms/siblings.js';
 import { readValue } from '../read/value.js';
 import { ConditionView } from './condition-view.js';
 import { withValue } from './overlays.js';

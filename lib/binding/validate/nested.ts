@@ -16,7 +16,7 @@ import { isDecorated } from '../../schema/describe-class.js';
 import { type FieldType, isScalar, sectionWithin } from '../../schema/description.js';
 import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { BindContext } from '../context.js';
-import { adopt } from '../read/built.js';
+import { adopt } from '../read/transforms/built.js';
 import { codeMatch, DEFAULT_ORIGIN } from '../read/field.js';
 import { Reading } from '../read/reading.js';
 import { readValue } from '../read/value.js';

@@ -3,7 +3,7 @@ import { SecretValue } from '../../secrets/secret-value.js';
 import type { BoundInstance } from '../../store/instances.js';
 import type { LoadPass } from '../../store/load/pass.js';
 import { spellingsOf } from '../../store/values/find-value.js';
-import type { AppConfiguration } from '../app-configuration.js';
+import type { AppConfiguration } from '../app/app-configuration.js';
 import { findByPath, type Found, levelsOf } from './by-path.js';
 import { type FieldPlace, fieldSetBy, looksLikeVariable, unboundValue } from './by-variable.js';
 

@@ -1,6 +1,6 @@
 import type { DynamicModule, InjectionToken } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
-import { type AppConfiguration, required } from '../app-configuration.js';
+import { type AppConfiguration, required } from '../app/app-configuration.js';
 import { nest } from '../nest-runtime.js';
 import { APP_CONFIGURATION, uniqueToken } from '../providers.js';
 import { Answers } from './answers.js';

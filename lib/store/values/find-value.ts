@@ -1,6 +1,6 @@
 import type { BindContext } from '../../binding/context.js';
 import { issuesOf } from '../../binding/diagnose/issues.js';
-import { readAsLoaded } from '../../binding/read/as-loaded.js';
+import { readAsLoaded } from '../../binding/read/transforms/as-loaded.js';
 import { Reading } from '../../binding/read/reading.js';
 import { readValue } from '../../binding/read/value.js';
 import { scopeOf } from '../../layers/lookup.js';

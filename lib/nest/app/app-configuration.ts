@@ -1,19 +1,19 @@
 import type { ModulesContainer } from '@nestjs/core';
-import type { Steps } from '../binding/steps.js';
-import { onDemand } from '../on-demand.js';
-import { ConfigError } from '../report/config-error.js';
-import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
-import type { ConfigStore } from '../store/config-store.js';
-import { type Binding, distinctBindings, identityOf, labelOf } from '../store/load/plan.js';
-import { runStart } from '../store/load/run-steps.js';
-import type { Session } from '../store/session.js';
+import type { Steps } from '../../binding/steps.js';
+import { onDemand } from '../../on-demand.js';
+import { ConfigError } from '../../report/config-error.js';
+import type { ConfigClass, ConfigToken } from '../../schema/config-class.js';
+import type { ConfigStore } from '../../store/config-store.js';
+import { type Binding, distinctBindings, identityOf, labelOf } from '../../store/load/plan.js';
+import { runStart } from '../../store/load/run-steps.js';
+import type { Session } from '../../store/session.js';
 import { mayHaveRivals, planOf, providersOf } from './app-providers.js';
-import { setLatest, type TakenStore } from './latest.js';
-import { logsStackBesideMessage } from './nest-runtime.js';
-import type { ConfigProvider } from './providers.js';
+import { setLatest, type TakenStore } from '../latest.js';
+import { logsStackBesideMessage } from '../nest-runtime.js';
+import type { ConfigProvider } from '../providers.js';
 
-const errors = onDemand<typeof import('../store/not-bound.js')>(() =>
-  require('../store/not-bound.js'),
+const errors = onDemand<typeof import('../../store/not-bound.js')>(() =>
+  require('../../store/not-bound.js'),
 );
 const waiting = onDemand<typeof import('./wait.js')>(() => require('./wait.js'));
 const rivals = onDemand<typeof import('./rivals.js')>(() => require('./rivals.js'));

@@ -1,9 +1,9 @@
-import { advance, type Match, matchBelow } from '../../layers/match.js';
-import { normalize } from '../../layers/names.js';
-import { entriesOf } from '../../layers/plain-tree.js';
-import { checkRoom } from '../../layers/room.js';
-import { append } from '../../record/bound-field.js';
-import { type FieldType, isScalar } from '../../schema/description.js';
+import { advance, type Match, matchBelow } from '../../../layers/match.js';
+import { normalize } from '../../../layers/names.js';
+import { entriesOf } from '../../../layers/plain-tree.js';
+import { checkRoom } from '../../../layers/room.js';
+import { append } from '../../../record/bound-field.js';
+import { type FieldType, isScalar } from '../../../schema/description.js';
 
 /** What follows a service's name in the variables that Kubernetes sets for it. */
 const SERVICE_LINK = /^(SERVICE_(HOST|PORT)|PORT_\d+_(TCP|UDP|SCTP))(_|$)/;

@@ -1,12 +1,12 @@
-import type { Match } from '../../layers/match.js';
-import { entriesOf } from '../../layers/plain-tree.js';
-import { Scope } from '../../layers/scope.js';
-import type { FieldType, UnknownType } from '../../schema/description.js';
-import { UNKNOWN } from '../../schema/infer-type.js';
-import { withLineBreaks } from '../convert/pem.js';
-import { asLoaded, guess } from '../convert/untyped.js';
-import type { Reader, Reading, Slot } from './reading.js';
-import { isServiceLink } from './scalar.js';
+import type { Match } from '../../../layers/match.js';
+import { entriesOf } from '../../../layers/plain-tree.js';
+import { Scope } from '../../../layers/scope.js';
+import type { FieldType, UnknownType } from '../../../schema/description.js';
+import { UNKNOWN } from '../../../schema/infer-type.js';
+import { withLineBreaks } from '../../convert/pem.js';
+import { asLoaded, guess } from '../../convert/untyped.js';
+import type { Reader, Reading, Slot } from '../reading.js';
+import { isServiceLink } from '../scalar.js';
 
 const UNTYPED_LIST: FieldType = { kind: 'list', item: UNKNOWN, separator: ',' };
 const UNTYPED_MAP: FieldType = { kind: 'map', item: UNKNOWN };

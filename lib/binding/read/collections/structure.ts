@@ -1,13 +1,13 @@
-import type { TreeNode } from '../../layers/layer.js';
-import { hasKeys, type Match, matchBelow } from '../../layers/match.js';
-import { plainTree } from '../../layers/plain-tree.js';
-import { Scope } from '../../layers/scope.js';
-import { SourceError } from '../../layers/source-error.js';
-import { onDemand } from '../../on-demand.js';
-import { isBlank, type Reading, type Slot } from './reading.js';
+import type { TreeNode } from '../../../layers/layer.js';
+import { hasKeys, type Match, matchBelow } from '../../../layers/match.js';
+import { plainTree } from '../../../layers/plain-tree.js';
+import { Scope } from '../../../layers/scope.js';
+import { SourceError } from '../../../layers/source-error.js';
+import { onDemand } from '../../../on-demand.js';
+import { isBlank, type Reading, type Slot } from '../reading.js';
 
-const json = onDemand<typeof import('../../layers/json-tree.js')>(() =>
-  require('../../layers/json-tree.js'),
+const json = onDemand<typeof import('../../../layers/json-tree.js')>(() =>
+  require('../../../layers/json-tree.js'),
 );
 
 /** JSON text as a part of the match that holds it; `undefined`, and a problem, if it is malformed. */

@@ -1,6 +1,6 @@
 // Providers that compete with a root's, so that a module may get another instance than is meant.
 import type { ModulesContainer } from '@nestjs/core';
-import type { ConfigClass } from '../schema/config-class.js';
+import type { ConfigClass } from '../../schema/config-class.js';
 import { findOwnProviders, type NestModule, providersIn, providersOf } from './app-providers.js';
 
 /** An app with several roots gets each warning from only one of them. */

@@ -1,9 +1,9 @@
 import type { ModulesContainer } from '@nestjs/core';
-import type { ConfigClass } from '../schema/config-class.js';
-import { isRegistered } from '../schema/registry.js';
-import { rootBindings } from '../store/load/plan.js';
-import type { ConfigModuleOptions } from '../store/options.js';
-import { CONFIG_PROVIDERS, type ConfigProvider } from './providers.js';
+import type { ConfigClass } from '../../schema/config-class.js';
+import { isRegistered } from '../../schema/registry.js';
+import { rootBindings } from '../../store/load/plan.js';
+import type { ConfigModuleOptions } from '../../store/options.js';
+import { CONFIG_PROVIDERS, type ConfigProvider } from '../providers.js';
 
 /** Nest exports neither type. */
 export type NestModule = NonNullable<ReturnType<ModulesContainer['get']>>;

@@ -1,13 +1,13 @@
-import { MAX_LIST_INDEX } from '../../layers/limits.js';
-import { advance, type Match, matchBelow } from '../../layers/match.js';
-import { entriesOf } from '../../layers/plain-tree.js';
-import { SHORT_LIST } from '../../layers/room.js';
-import { Scope } from '../../layers/scope.js';
-import { onDemand } from '../../on-demand.js';
-import { append } from '../../record/bound-field.js';
-import { isScalar, type ListType, sectionWithin } from '../../schema/description.js';
+import { MAX_LIST_INDEX } from '../../../layers/limits.js';
+import { advance, type Match, matchBelow } from '../../../layers/match.js';
+import { entriesOf } from '../../../layers/plain-tree.js';
+import { SHORT_LIST } from '../../../layers/room.js';
+import { Scope } from '../../../layers/scope.js';
+import { onDemand } from '../../../on-demand.js';
+import { append } from '../../../record/bound-field.js';
+import { isScalar, type ListType, sectionWithin } from '../../../schema/description.js';
 import { itemsOf } from './list-items.js';
-import type { Reader, Reading } from './reading.js';
+import type { Reader, Reading } from '../reading.js';
 
 const longLists = onDemand<typeof import('./long-list.js')>(() => require('./long-list.js'));
 

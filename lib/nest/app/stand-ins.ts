@@ -1,8 +1,8 @@
 import type { FactoryProvider } from '@nestjs/common';
-import type { ConfigClass } from '../schema/config-class.js';
+import type { ConfigClass } from '../../schema/config-class.js';
 import type { AppConfiguration } from './app-configuration.js';
 import { dependenciesOfClass } from './dependencies.js';
-import { nest } from './nest-runtime.js';
+import { nest } from '../nest-runtime.js';
 
 /**
  * Providers for the classes that a root does not bind. Being transient, each runs only if something

@@ -1,12 +1,12 @@
 import { types } from 'node:util';
-import { describeMatch } from '../../layers/match.js';
-import { entriesOf } from '../../layers/plain-tree.js';
-import { checkRoom } from '../../layers/room.js';
-import { Scope } from '../../layers/scope.js';
-import { type MapType, sectionWithin } from '../../schema/description.js';
-import { typeOfValue } from '../../schema/infer-type.js';
+import { describeMatch } from '../../../layers/match.js';
+import { entriesOf } from '../../../layers/plain-tree.js';
+import { checkRoom } from '../../../layers/room.js';
+import { Scope } from '../../../layers/scope.js';
+import { type MapType, sectionWithin } from '../../../schema/description.js';
+import { typeOfValue } from '../../../schema/infer-type.js';
 import { groupByKey } from './map-keys.js';
-import type { Reader } from './reading.js';
+import type { Reader } from '../reading.js';
 import { openStructure } from './structure.js';
 
 /** Merges the default and all sources key by key. */

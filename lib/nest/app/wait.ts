@@ -1,4 +1,4 @@
-import { nestLogger } from './nest-runtime.js';
+import { nestLogger } from '../nest-runtime.js';
 
 const SLOW_MS = 10_000;
 

@@ -1,15 +1,15 @@
-import { checkHeap } from '../../layers/heap.js';
-import type { TreeNode } from '../../layers/layer.js';
-import type { Match } from '../../layers/match.js';
-import { SHORT_LIST } from '../../layers/room.js';
-import { Problem } from '../../record/problem.js';
-import { type FieldType, isScalar, type ListType } from '../../schema/description.js';
-import { isEncrypted } from '../../secrets/encryption/encryption.js';
-import { convert } from '../convert/scalars.js';
-import { asLoaded, guess } from '../convert/untyped.js';
-import { isTooManyProblems, UNLISTED_PROBLEMS } from '../problem-limit.js';
+import { checkHeap } from '../../../layers/heap.js';
+import type { TreeNode } from '../../../layers/layer.js';
+import type { Match } from '../../../layers/match.js';
+import { SHORT_LIST } from '../../../layers/room.js';
+import { Problem } from '../../../record/problem.js';
+import { type FieldType, isScalar, type ListType } from '../../../schema/description.js';
+import { isEncrypted } from '../../../secrets/encryption/encryption.js';
+import { convert } from '../../convert/scalars.js';
+import { asLoaded, guess } from '../../convert/untyped.js';
+import { isTooManyProblems, UNLISTED_PROBLEMS } from '../../problem-limit.js';
 import type { Items } from './list-items.js';
-import { isBlank, type Reading } from './reading.js';
+import { isBlank, type Reading } from '../reading.js';
 import { mayGuess, warnOfGuess } from './untyped.js';
 
 interface LongList {

@@ -1,8 +1,8 @@
-import type { TreeNode } from '../../layers/layer.js';
-import { describeMatch, type Match, matchBelow } from '../../layers/match.js';
-import { type ListType, sectionWithin } from '../../schema/description.js';
-import { hasEncryptedItems } from '../../secrets/encryption/encryption.js';
-import type { Reading } from './reading.js';
+import type { TreeNode } from '../../../layers/layer.js';
+import { describeMatch, type Match, matchBelow } from '../../../layers/match.js';
+import { type ListType, sectionWithin } from '../../../schema/description.js';
+import { hasEncryptedItems } from '../../../secrets/encryption/encryption.js';
+import type { Reading } from '../reading.js';
 import { parseEmbedded } from './structure.js';
 
 const IPV6_ADDRESS = /^\[[\da-f.]*:[\da-f:.]*(%\w+)?\]/i;

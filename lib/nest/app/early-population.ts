@@ -1,10 +1,10 @@
 import type { DynamicModule } from '@nestjs/common';
-import { ConfigError } from '../report/config-error.js';
-import { conditionOf } from '../schema/registry.js';
-import { rootClasses } from '../store/load/plan.js';
-import { runAsync } from '../store/load/run-steps.js';
-import type { TakenStore } from './latest.js';
-import { featured } from './providers.js';
+import { ConfigError } from '../../report/config-error.js';
+import { conditionOf } from '../../schema/registry.js';
+import { rootClasses } from '../../store/load/plan.js';
+import { runAsync } from '../../store/load/run-steps.js';
+import type { TakenStore } from '../latest.js';
+import { featured } from '../providers.js';
 
 class ConfigPopulationModule {}
 

@@ -1,27 +1,27 @@
 // Instances that the user's code has built. They are validated and masked, and not bound again.
-import { type Match, matchBelow } from '../../layers/match.js';
-import { isPlainObject, plainTree } from '../../layers/plain-tree.js';
-import { Scope } from '../../layers/scope.js';
-import { append, type BoundField, type Instance } from '../../record/bound-field.js';
-import type { ConfigClass } from '../../schema/config-class.js';
+import { type Match, matchBelow } from '../../../layers/match.js';
+import { isPlainObject, plainTree } from '../../../layers/plain-tree.js';
+import { Scope } from '../../../layers/scope.js';
+import { append, type BoundField, type Instance } from '../../../record/bound-field.js';
+import type { ConfigClass } from '../../../schema/config-class.js';
 import {
   describeAnew,
   describeBuilt,
   isDecorated,
   retype,
   sampleOf,
-} from '../../schema/describe-class.js';
+} from '../../../schema/describe-class.js';
 import {
   type ClassDescription,
   type FieldDescription,
   isScalar,
   type SectionType,
   sectionWithin,
-} from '../../schema/description.js';
-import { fieldScope } from './field-scope.js';
-import { readField } from './field.js';
-import { startField } from './fields.js';
-import type { Reading } from './reading.js';
+} from '../../../schema/description.js';
+import { fieldScope } from '../field-scope.js';
+import { readField } from '../field.js';
+import { startField } from '../fields.js';
+import type { Reading } from '../reading.js';
 
 /** Whether the match holds an instance that can stand for the section as it is. */
 export function isBuiltFor(type: SectionType, { node: { value }, rank }: Match): boolean {

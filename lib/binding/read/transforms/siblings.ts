@@ -1,16 +1,16 @@
-import type { Findings } from '../../layers/findings.js';
-import { flatten, normalize, splitLevels } from '../../layers/names.js';
-import type { Scope } from '../../layers/scope.js';
-import { BoundField, type Instance, looseField } from '../../record/bound-field.js';
+import type { Findings } from '../../../layers/findings.js';
+import { flatten, normalize, splitLevels } from '../../../layers/names.js';
+import type { Scope } from '../../../layers/scope.js';
+import { BoundField, type Instance, looseField } from '../../../record/bound-field.js';
 import {
   type ClassDescription,
   type FieldDescription,
   isScalar,
-} from '../../schema/description.js';
-import { UNKNOWN } from '../../schema/infer-type.js';
+} from '../../../schema/description.js';
+import { UNKNOWN } from '../../../schema/infer-type.js';
 import { readAsLoaded } from './as-loaded.js';
-import { fieldScope, type Siblings } from './field-scope.js';
-import { Reading } from './reading.js';
+import { fieldScope, type Siblings } from '../field-scope.js';
+import { Reading } from '../reading.js';
 
 const ANY_KEYS = { kind: 'map', item: UNKNOWN } as const;
 

@@ -1,20 +1,20 @@
 import type { TransformFnParams } from 'class-transformer';
-import { describeMatch, type Match, matchBelow } from '../../layers/match.js';
-import { plainTree } from '../../layers/plain-tree.js';
-import { Scope } from '../../layers/scope.js';
-import { Problem } from '../../record/problem.js';
-import type { Transformer } from '../../schema/class-transformer.js';
-import { retype } from '../../schema/describe-class.js';
-import { hasSecretField, isScalar, sectionWithin } from '../../schema/description.js';
-import { holdsEncrypted } from '../../secrets/encryption/encryption.js';
-import { describeThrown } from '../../secrets/hide/mask.js';
-import { warnInOwnWords } from '../../secrets/hide/own-words.js';
-import { EXPECTED } from '../convert/expected.js';
-import { convert } from '../convert/scalars.js';
-import { isThenable } from '../steps.js';
+import { describeMatch, type Match, matchBelow } from '../../../layers/match.js';
+import { plainTree } from '../../../layers/plain-tree.js';
+import { Scope } from '../../../layers/scope.js';
+import { Problem } from '../../../record/problem.js';
+import type { Transformer } from '../../../schema/class-transformer.js';
+import { retype } from '../../../schema/describe-class.js';
+import { hasSecretField, isScalar, sectionWithin } from '../../../schema/description.js';
+import { holdsEncrypted } from '../../../secrets/encryption/encryption.js';
+import { describeThrown } from '../../../secrets/hide/mask.js';
+import { warnInOwnWords } from '../../../secrets/hide/own-words.js';
+import { EXPECTED } from '../../convert/expected.js';
+import { convert } from '../../convert/scalars.js';
+import { isThenable } from '../../steps.js';
 import { readAsLoaded } from './as-loaded.js';
-import type { Siblings } from './field-scope.js';
-import type { Reading, Slot } from './reading.js';
+import type { Siblings } from '../field-scope.js';
+import type { Reading, Slot } from '../reading.js';
 import { loadedObject } from './siblings.js';
 
 /** What class-transformer converts to before it runs a transform. */

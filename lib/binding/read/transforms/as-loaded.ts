@@ -1,10 +1,10 @@
-import { normalize } from '../../layers/names.js';
-import { isPlainObject } from '../../layers/plain-tree.js';
-import { type FieldType, isScalar, sectionWithin } from '../../schema/description.js';
-import { UNKNOWN } from '../../schema/infer-type.js';
-import { asLoaded } from '../convert/untyped.js';
-import type { Reading, Slot } from './reading.js';
-import { pickScalar } from './scalar.js';
+import { normalize } from '../../../layers/names.js';
+import { isPlainObject } from '../../../layers/plain-tree.js';
+import { type FieldType, isScalar, sectionWithin } from '../../../schema/description.js';
+import { UNKNOWN } from '../../../schema/infer-type.js';
+import { asLoaded } from '../../convert/untyped.js';
+import type { Reading, Slot } from '../reading.js';
+import { pickScalar } from '../scalar.js';
 
 /** The value with no conversion. The field's type still decides what counts as not set. */
 export function readAsLoaded(reading: Reading, slot: Slot): unknown {
