@@ -72,7 +72,8 @@ const SHAPES = {
     providers: [classOf(series(size, (n) => [word(n), v.IsString()]))],
     files: dotenv(size, (n) => `${word(n)}=undefined`),
     failOnWarnings: true,
-    issues: size,
+    // Twenty doubts, and one line that counts the rest.
+    issues: 21,
   }),
   'classes of one field': (size, c, v) => ({
     providers: series(size, (n) => classOf([[word(n), v.IsString()]])),
