@@ -21,9 +21,11 @@ export function unneededFiles(root, folder = root) {
 
 function importsOf(file) {
   if (!existsSync(file)) return [];
-  return ts
-    .preProcessFile(readFileSync(file, 'utf8'), true, true)
-    .importedFiles.map(({ fileName }) => fileName)
+  const text = readFileSync(file, 'utf8');
+  const imported = ts.preProcessFile(text).importedFiles.map(({ fileName }) => fileName);
+  // TypeScript's quick scan loses its way at a quote inside a regular expression.
+  const required = [...text.matchAll(/\brequire\("([^"]+)"\)/g)].map(([, name]) => name);
+  return [...imported, ...required]
     .filter((name) => name.startsWith('.'))
     .map((name) => (isDeclaration(file) ? name.replace(/\.([cm]?)js$/, '.d.$1ts') : name))
     .map((name) => join(dirname(file), name));

@@ -33,10 +33,6 @@ export function identityOf(binding: Binding): object {
   return isPlain(binding) ? binding.config : binding;
 }
 
-export function isSameBinding(a: Binding, b: Binding): boolean {
-  return identityOf(a) === identityOf(b);
-}
-
 export function prefixOf({ config, prefix }: Binding): string[] {
   return prefix === undefined ? settingsOf(config).prefix : splitLevels(prefix);
 }
