@@ -1,9 +1,18 @@
 // The quick loop: the tests that start no process and no store, against lib/ and with no build.
 // All is compiled to CommonJS, Nest too, because the source loads modules late with `require`.
-const { readFileSync } = require('node:fs');
+const { existsSync, readFileSync } = require('node:fs');
+const { dirname, join } = require('node:path');
 const { globSync } = require('tinyglobby');
 
-const STARTS_PROCESSES = /support\/process|run-cli|child_process/;
+/** Whether a test file, or a support file that it imports, starts a process or a store. */
+function startsOthers(file) {
+  const text = readFileSync(file, 'utf8');
+  if (/child_process|remote\/support/.test(text)) return true;
+  return [...text.matchAll(/^(?:import .*|}) from '(\..*)\.js';$/gm)]
+    .map(([, path]) => join(dirname(file), `${path}.ts`))
+    .some((imported) => existsSync(imported) && startsOthers(imported));
+}
+
 const swc = {
   jsc: {
     target: 'es2022',
@@ -18,7 +27,7 @@ module.exports = {
   testMatch: globSync(['test/**/*.spec.ts', '!test/remote'], {
     cwd: __dirname,
     absolute: true,
-  }).filter((file) => !STARTS_PROCESSES.test(readFileSync(file, 'utf8'))),
+  }).filter((file) => !startsOthers(file)),
   moduleNameMapper: {
     '^classconf$': '<rootDir>/lib/nest/require-entry.ts',
     '^classconf/core$': '<rootDir>/lib/core.ts',
@@ -31,5 +40,6 @@ module.exports = {
   collectCoverageFrom: ['lib/**/*.ts', '!lib/{cli,catalog,manifests,loaders/remote}/**'],
   coverageProvider: 'v8',
   coverageReporters: ['text', 'html'],
+  maxWorkers: '100%',
   testTimeout: 120_000,
 };
