@@ -1,5 +1,4 @@
-import type { Findings } from '../layers/findings.js';
-import { forEachLeaf, type Layer, type TreeNode } from '../layers/layer.js';
+import type { Layer } from '../layers/layer.js';
 import { normalize } from '../layers/names.js';
 import type { Scope } from '../layers/scope.js';
 import { onDemand } from '../on-demand.js';
@@ -7,16 +6,14 @@ import {
   type BoundConfig,
   BoundField,
   type BoundSection,
-  fieldsBelow,
+  gather,
   looseField,
 } from '../record/bound-field.js';
-import { isNested } from '../schema/class-validator.js';
 import type { ConfigClass } from '../schema/config-class.js';
-import { describeClass } from '../schema/describe-class.js';
-import { type FieldType, sectionWithin } from '../schema/description.js';
+import { describeClass, hasUnboundNested } from '../schema/describe-class.js';
+import type { FieldType } from '../schema/description.js';
 import { settleSecrets } from '../secrets/decide/fields.js';
-import { maskSection, wrapSecrets } from '../secrets/hide/instances.js';
-import { describeThrown } from '../secrets/hide/mask.js';
+import { maskSection } from '../secrets/hide/instances.js';
 import type { BindContext } from './context.js';
 import { readField } from './read/field.js';
 import { Reading } from './read/reading.js';
@@ -24,16 +21,7 @@ import { readValue } from './read/value.js';
 import type { Steps } from './steps.js';
 import { validate } from './validate/validate.js';
 
-const resolvers = onDemand<typeof import('./read/resolve.js')>(() => require('./read/resolve.js'));
-const schemas = onDemand<typeof import('./validate/schemas.js')>(() =>
-  require('./validate/schemas.js'),
-);
-const conditions = onDemand<typeof import('./validate/conditions.js')>(() =>
-  require('./validate/conditions.js'),
-);
-const nested = onDemand<typeof import('./validate/nested.js')>(() =>
-  require('./validate/nested.js'),
-);
+const settling = onDemand<typeof import('./settle.js')>(() => require('./settle.js'));
 
 interface BindRequest {
   readonly target: ConfigClass;
@@ -62,70 +50,21 @@ export function* completeClasses(
   context: BindContext,
 ): Steps<BoundField[]> {
   let all = gather(configs);
-  if (!context.isolated && all.fields.some(({ field }) => field.resolver)) {
-    yield* resolvers().resolveFields(configs, context);
-    all = gather(configs);
-  }
-  if (all.fields.some(hasUnboundNested)) {
-    nested().adoptNested(configs, all.sections, context);
-    all = gather(configs);
-  }
-  all.fields.forEach(settleMisfits);
-  if (all.sections.some(({ description }) => description.isConditional)) {
-    all.sections.forEach(wrapSecrets);
-    for (const config of configs) conditions().settleConditions(config, context);
-    all = gather(configs);
-  }
-  if (all.sections.some(({ description }) => description.schema)) {
-    settleSecrets(all.fields, context);
-    yield* schemas().applySchemas(all.fields);
-    all = gather(configs);
-  }
-  all.sections.forEach(wrapSecrets);
-  for (const { fields, instance } of all.sections)
-    fields.forEach((bound) => readGetter(bound, instance));
+  if (all.fields.some(isUnsettled) || all.sections.some(hasSchemaOrCondition))
+    all = yield* settling().settle(configs, context);
   settleSecrets(all.fields, context);
   all.sections.forEach(maskSection);
-  yield* validate(configs, context);
+  const unfinished = validate(configs, context);
+  if (unfinished) yield* unfinished;
   return all.fields;
 }
 
-function gather(configs: readonly BoundConfig[]): {
-  fields: BoundField[];
-  sections: BoundSection[];
-} {
-  const fields: BoundField[] = [];
-  const sections: BoundSection[] = [];
-  for (const { root } of configs) fieldsBelow(root, fields, sections);
-  return { fields, sections };
+function isUnsettled({ field, misfits }: BoundField): unknown {
+  return (
+    misfits || field.resolver || field.isGetter || field.wrapsSecret || hasUnboundNested(field)
+  );
 }
 
-/** `@ValidateNested()` on a value that no class was bound to. */
-function hasUnboundNested({ field }: BoundField): boolean {
-  return field.rules.some(isNested) && (field.isGetter === true || !sectionWithin(field.type));
-}
-
-/** A key of the wrong shape for this field is a problem only if no other field has read it. */
-function settleMisfits(bound: BoundField): void {
-  if (!bound.misfits) return;
-  for (const misfit of bound.misfits) {
-    if (isUsed(misfit.match.node, bound.findings)) continue;
-    bound.findings.addTree('used', misfit.match.node);
-    bound.fail(misfit);
-  }
-}
-
-function isUsed(node: TreeNode, findings: Findings): boolean {
-  let used = findings.used.has(node);
-  forEachLeaf(node, (leaf) => (used ||= findings.used.has(leaf)));
-  return used;
-}
-
-function readGetter(bound: BoundField, instance: Record<string, unknown>): void {
-  if (!bound.field.isGetter) return;
-  try {
-    bound.value = instance[bound.field.key];
-  } catch (error) {
-    bound.fail({ message: 'has a getter that threw', thrown: describeThrown(error) });
-  }
+function hasSchemaOrCondition({ description }: BoundSection): unknown {
+  return description.schema ?? description.isConditional;
 }

@@ -13,8 +13,8 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** Collects the results of calls that may or may not be asynchronous. */
-export class Pending {
-  readonly #parts: string[] = [];
+export class Pending implements Wait {
+  readonly parts: string[] = [];
   readonly #promises: Promise<void>[] = [];
 
   /** Calls `onValue` or `onError` at once, or when the promise that `call` returns settles. */
@@ -36,11 +36,15 @@ export class Pending {
 
   /** @param promise one that does not reject */
   add(part: string, promise: Promise<void>): void {
-    this.#parts.push(part);
+    this.parts.push(part);
     this.#promises.push(promise);
   }
 
+  done(): Promise<unknown> {
+    return Promise.all(this.#promises);
+  }
+
   *wait(): Steps<void> {
-    if (this.#parts.length) yield { parts: this.#parts, done: () => Promise.all(this.#promises) };
+    if (this.parts.length) yield this;
   }
 }

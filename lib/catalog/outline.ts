@@ -4,6 +4,7 @@ import { splitLevels, variableName } from '../layers/names.js';
 import { entriesOf } from '../layers/plain-tree.js';
 import { looseField } from '../record/bound-field.js';
 import { withoutUndefined } from '../record/issue.js';
+import { activeVariants } from '../schema/active-variants.js';
 import { gateOf, isOptional } from '../schema/class-validator.js';
 import type { ConfigClass } from '../schema/config-class.js';
 import { describeClass } from '../schema/describe-class.js';
@@ -15,7 +16,7 @@ import {
   sectionWithin,
 } from '../schema/description.js';
 import { isPresenceTest } from '../schema/presence-test.js';
-import { activeVariants, conditionOf, settingsOf } from '../schema/registry.js';
+import { conditionOf, declaredPrefix } from '../schema/registry.js';
 import { describeInStableOrder } from '../schema/stable-order.js';
 import { looksSecret, mayBeSecretByName } from '../secrets/decide/names.js';
 import { sensitiveTest } from '../secrets/decide/sensitive.js';
@@ -175,7 +176,7 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
   }
 
   const owner = use.config;
-  const path = use.prefix === undefined ? settingsOf(owner).prefix : splitLevels(use.prefix);
+  const path = use.prefix === undefined ? declaredPrefix(owner) : splitLevels(use.prefix);
   const root: FieldType = { kind: 'section', describe: () => describeClass(owner) };
   const place = {
     owner,

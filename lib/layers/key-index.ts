@@ -22,7 +22,8 @@ export class KeyIndex {
 
   constructor(matches: readonly Match[]) {
     const { parents, nodes, keys, firstWithLetters } = this;
-    for (const parent of matches) {
+    for (let each = 0; each < matches.length; each++) {
+      const parent = matches[each];
       const below = parent.rest ? [parent.node] : (parent.node.children ?? []);
       for (let at = 0; at < below.length; at++) {
         parents.push(parent);
@@ -92,7 +93,8 @@ function cutAfter(match: Match, key: string, letters: number): Match | undefined
 }
 
 function firstAtLeast(sorted: readonly string[], text: string): number {
-  let [low, high] = [0, sorted.length];
+  let low = 0;
+  let high = sorted.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (sorted[middle] < text) low = middle + 1;

@@ -1,12 +1,11 @@
 import { type Match, spellingOf } from './match.js';
-import { normalize, splitLevels, upperSnake } from './names.js';
-import type { Scope } from './scope.js';
+import { upperSnake } from './names.js';
 
 /**
  * Orders matches from the winner down: the later layer, then `__` before `_`, then the usual
  * spelling. The alphabet settles the rest, so that the order of keys never matters.
  */
-export function byPrecedence(matches: Match[], fieldName: string): Match[] {
+export function byPrecedence(matches: readonly Match[], fieldName: string): readonly Match[] {
   if (matches.length < 2) return matches;
   return matches.toSorted(
     (a, b) =>
@@ -26,15 +25,4 @@ function oddness(match: Match, fieldName: string): number {
   }
   if (match.node.key === fieldName) return /^[a-z]/.test(spelling) ? 0 : 1;
   return spelling.endsWith(fieldName) ? 2 : 3;
-}
-
-/** The scope that a name such as `server.port` or `SERVER__PORT` leads to. */
-export function scopeOf(root: Scope, name: string): Scope {
-  return root.at(splitLevels(name).map(normalize));
-}
-
-/** The scalars that the sources hold under a name, from the winner down. */
-export function scalarsOf(root: Scope, name: string): Match[] {
-  const scalars = scopeOf(root, name).ends.filter(({ node }) => node.value != null);
-  return byPrecedence(scalars, name);
 }

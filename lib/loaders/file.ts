@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
 import { absentDotenvs } from '../layers/absent-dotenvs.js';
-import { Layer, type LayerTraits } from '../layers/layer.js';
+import { Layer, type LayerTraits, type TreeNode } from '../layers/layer.js';
 import { locate } from '../layers/match.js';
 import { fromSource } from '../layers/source-error.js';
 import { onDemand } from '../on-demand.js';
 import { hasDotenvxValues } from '../secrets/encryption/encryption.js';
 import { type Format, formatOfPath, parseDocument } from './formats/index.js';
-import { LoadedLayers, type Loader, type SourceContext, trackerOf } from './loader.js';
+import { LoadedLayers, type Loader, type SourceContext } from './loader.js';
 import { fillPath, type LocatedPath, locatePath, type PresenceOptions } from './locate-path.js';
-import { inspectPath, readText } from './read-file.js';
+import { readIfThere, readText } from './read-file.js';
 import { type VariableOptions, variableTraits } from './variables.js';
 
 const dotenvx = onDemand<typeof import('../secrets/encryption/dotenvx.js')>(() =>
@@ -95,8 +95,8 @@ export function readLayer(
     expand: options.expand,
     fileId: stats.ino,
     doubtfulLines,
-    ...(format === 'dotenv' && variableTraits(options)),
   };
+  if (format === 'dotenv') Object.assign(traits, variableTraits(options));
   const root = fromSource(name, () =>
     parseDocument(readText(path, stats, options.encoding), format, {
       warn(message, line) {
@@ -106,13 +106,12 @@ export function readLayer(
       variables: traits.variables,
     }),
   );
-  if (format === 'dotenv' && hasDotenvxValues(root)) {
-    const readFile = (keysPath: string): string | undefined => {
-      const found = inspectPath(keysPath, trackerOf(context));
-      return found && readText(keysPath, found);
-    };
-    dotenvx().openDotenvxFile(root, path, { env: context.env, readFile });
-  }
+  if (format === 'dotenv' && hasDotenvxValues(root)) openDotenvx(root, path, context);
   if (traits.ignoreEmpty) root.children = root.children?.filter(({ value }) => value !== '');
   return new Layer(name, root, traits);
+}
+
+function openDotenvx(root: TreeNode, path: string, context: Pick<SourceContext, 'env'>): void {
+  const readFile = (keysPath: string): string | undefined => readIfThere(keysPath, context);
+  dotenvx().openDotenvxFile(root, path, { env: context.env, readFile });
 }

@@ -5,12 +5,8 @@ import { onDemand } from '../on-demand.js';
 import { type SourceContext, trackerOf } from './loader.js';
 import { inspectPath } from './read-file.js';
 
-const placeholders = onDemand<typeof import('../layers/placeholders.js')>(() =>
-  require('../layers/placeholders.js'),
-);
-
-const profileSpelling = onDemand<typeof import('./profile-spelling.js')>(() =>
-  require('./profile-spelling.js'),
+const variables = onDemand<typeof import('./path-variables.js')>(() =>
+  require('./path-variables.js'),
 );
 
 export interface PresenceOptions {
@@ -37,7 +33,7 @@ export function locatePath(
   if (name === undefined) return undefined;
   let found = lookAt(name, context);
   if (!found && template.includes('${NODE_ENV')) {
-    const respelt = profileSpelling().respellProfile(name, nodeEnv(context) ?? '', context.cwd);
+    const respelt = variables().respell(name, context);
     found = respelt === undefined ? undefined : lookAt(respelt, context);
   }
   if (!found) reportMissing(name, options, context);
@@ -50,26 +46,18 @@ function lookAt(name: string, context: SourceContext): LocatedPath | undefined {
   return stats && { name, path, stats };
 }
 
-function nodeEnv(context: SourceContext): string | undefined {
-  return context.env.NODE_ENV?.trim() || context.profiles.at(-1);
-}
-
 export function fillPath(
   template: string,
   options: PresenceOptions,
   context: SourceContext,
 ): string | undefined {
-  if (!template.includes('${')) return template;
-  const lookUp = (name: string): string | undefined =>
-    name === 'NODE_ENV' ? nodeEnv(context) : context.env[name];
-  const unset = (name: string, state: string, why?: string): Error =>
-    new SourceError(`needs \${${name}}, which is ${state}`, { hint: why || undefined });
-  try {
-    return fromSource(template, () => placeholders().fillPlaceholders(template, lookUp, unset));
-  } catch (error) {
-    if (options.optional && !options.required) return undefined;
-    throw error;
-  }
+  return template.includes('${')
+    ? variables().fillVariables(template, isOptional(options), context)
+    : template;
+}
+
+function isOptional({ optional, required }: PresenceOptions): boolean {
+  return Boolean(optional && !required);
 }
 
 export function reportMissing(
@@ -77,7 +65,7 @@ export function reportMissing(
   options: PresenceOptions,
   context: SourceContext,
 ): void {
-  if (options.optional && !options.required) return;
+  if (isOptional(options)) return;
   const hint = `looked for ${resolve(context.cwd, name)}`;
   if (options.required || context.strict) {
     throw Object.assign(new SourceError('does not exist', { hint }), { source: name });

@@ -2,7 +2,13 @@ import { closeSync, openSync, readSync, type Stats, statSync } from 'node:fs';
 import { MAX_SOURCE_BYTES } from '../layers/limits.js';
 import { SourceError } from '../layers/source-error.js';
 import { decode } from './decode.js';
-import { type FileTracker, fingerprint, type StoreState } from './loader.js';
+import {
+  type FileTracker,
+  fingerprint,
+  type SourceContext,
+  type StoreState,
+  trackerOf,
+} from './loader.js';
 
 const CHUNK_BYTES = 64 * 1024;
 const CAUSES: Partial<Record<string, string>> = {
@@ -36,6 +42,11 @@ export function readText(path: string, stats: Stats, encoding?: string): string 
   } catch (error) {
     throw unreadable(error);
   }
+}
+
+export function readIfThere(path: string, context: Partial<SourceContext>): string | undefined {
+  const stats = inspectPath(path, trackerOf(context));
+  return stats && readText(path, stats);
 }
 
 /** A file that holds one value. Editors and `echo` add the final line ending. */

@@ -45,11 +45,14 @@ function asSecret(result: unknown, name: string): object {
 
 /** The layers in what a loader returned. */
 export function layersOf(result: unknown, name: string): readonly Layer[] {
-  if (result instanceof LoadedLayers) return result.layers;
+  return result instanceof LoadedLayers ? result.layers : [layerOfValues(result, name)];
+}
+
+function layerOfValues(result: unknown, name: string): Layer {
   if (typeof result !== 'object' || result === null || Array.isArray(result)) {
     const actual = Array.isArray(result) ? 'a list' : result === null ? 'null' : typeof result;
     throw new SourceError(`must return an object, but returned ${actual}`);
   }
   const root = plainTree(result);
-  return [new Layer(name, root.children ? root : plainTree({ ...result }), { kind: 'code' })];
+  return new Layer(name, root.children ? root : plainTree({ ...result }), { kind: 'code' });
 }

@@ -15,7 +15,7 @@ export function variableTraits(
   options: VariableOptions,
 ): Pick<LayerTraits, 'jsonParse' | 'ignoreEmpty'> & { variables: VariableStyle } {
   const { prefix = '', separator, jsonParse = true, ignoreEmpty } = options;
-  const ended = /[a-z\d]$/i.test(prefix) ? `${prefix}_` : prefix;
+  const ended = prefix && /[a-z\d]$/i.test(prefix) ? `${prefix}_` : prefix;
   return { variables: { prefix: ended, separator: separator || '__' }, jsonParse, ignoreEmpty };
 }
 

@@ -121,16 +121,37 @@ export function fieldsBelow(
   sections?: BoundSection[],
 ): BoundField[] {
   into.push(bound);
-  if (!bound.sections.length) return into;
-  for (const section of bound.sections) {
-    sections?.push(section);
-    section.fields.forEach((field) => fieldsBelow(field, into, sections));
+  for (let at = 0; at < bound.sections.length; at++) {
+    const { fields } = bound.sections[at];
+    sections?.push(bound.sections[at]);
+    for (let each = 0; each < fields.length; each++) fieldsBelow(fields[each], into, sections);
   }
   return into;
 }
 
+export interface Gathered {
+  readonly fields: BoundField[];
+  readonly sections: BoundSection[];
+}
+
+export function gather(configs: readonly BoundConfig[]): Gathered {
+  const all: Gathered = { fields: [], sections: [] };
+  configs.forEach(({ root }) => fieldsBelow(root, all.fields, all.sections));
+  return all;
+}
+
 /** A stand-in description for a value that is no property: a whole class, or a raw key. */
 export function looseField(key: string, type: FieldDescription['type']): FieldDescription {
-  const none = { names: [], rules: [], transformers: [], defaults: [], requirements: [] };
-  return { key, type, ...none, explicit: false, optional: false, initial: undefined };
+  return {
+    key,
+    type,
+    names: NONE,
+    rules: NONE,
+    transformers: NONE,
+    defaults: NONE,
+    requirements: NONE,
+    explicit: false,
+    optional: false,
+    initial: undefined,
+  };
 }

@@ -1,9 +1,7 @@
-// The only file that knows how class-transformer stores its metadata.
+// Finds where class-transformer stores its metadata.
 import type * as ClassTransformer from 'class-transformer';
 import type { ConfigClass } from './config-class.js';
-import { moduleFinder } from './loaded-modules.js';
-
-const PLAIN_TO_CLASS = 0;
+import { isUnloaded } from './loaded-modules.js';
 
 export interface Transformer {
   readonly transformFn: (params: ClassTransformer.TransformFnParams) => unknown;
@@ -27,7 +25,7 @@ export interface TransformerMetadata {
 
 type ByProperty = Map<unknown, Map<string | undefined, unknown>>;
 
-interface Storage {
+export interface TransformerStorage {
   readonly _typeMetadatas: ByProperty;
   readonly _transformMetadatas: ByProperty;
   readonly _exposeMetadatas: ByProperty;
@@ -38,113 +36,43 @@ interface Storage {
   findExcludeMetadata(target: unknown, key: string): ClassTransformer.ExcludeMetadata | undefined;
 }
 
-type StorageModule = { defaultMetadataStorage: Storage };
+type StorageModule = { defaultMetadataStorage: TransformerStorage };
 
-const loadedPackage = moduleFinder(/class-transformer/);
-let found: Storage | undefined;
+let found: TransformerStorage | undefined;
+
+/** If nothing has imported the package, no class has its decorators, and a start can skip it. */
+export function transformerStorage(): TransformerStorage | undefined {
+  if (found || isUnloaded('class-transformer', 'cjs/storage')) return found;
+  const commonJs = (require('class-transformer/cjs/storage') as StorageModule)
+    .defaultMetadataStorage;
+  const isBundled = typeof module.filename !== 'string';
+  return (found = isBundled ? storageInBundle(commonJs) : commonJs);
+}
 
 /**
  * The package has three builds, each with its own storage and none that exports it. Node loads the
  * CommonJS one. A bundler may have picked any, so there a probe shows which is in use.
  */
-function findStorage(): Storage {
-  const commonJs = (require('class-transformer/cjs/storage') as StorageModule)
-    .defaultMetadataStorage;
-  const isBundled = typeof module.filename !== 'string';
-  if (!isBundled) return commonJs;
-
+function storageInBundle(commonJs: TransformerStorage): TransformerStorage {
   class Probe {}
   (require('class-transformer') as typeof ClassTransformer).Expose()(Probe.prototype, 'probe');
-  const isInUse = (storage: Storage): boolean => storage._exposeMetadatas.has(Probe);
+  const isInUse = (storage: TransformerStorage): boolean => storage._exposeMetadatas.has(Probe);
   if (isInUse(commonJs)) return commonJs;
   const es5 = (require('class-transformer/esm5/storage') as StorageModule).defaultMetadataStorage;
   if (isInUse(es5)) return es5;
   return (require('class-transformer/esm2015/storage') as StorageModule).defaultMetadataStorage;
 }
 
-/** Whether `@Exclude()` is on the class itself, so that class-transformer sets only what has `@Expose()`. */
-export function excludesAll(target: ConfigClass): boolean {
-  const excluded = found?._excludeMetadatas.get(target)?.get(undefined);
-  if (!excluded || found?._exposeMetadatas.get(target)?.has(undefined)) return false;
-  return appliesToClass((excluded as ClassTransformer.ExcludeMetadata).options);
+export function tablesOf(storage: TransformerStorage): ByProperty[] {
+  return [
+    storage._typeMetadatas,
+    storage._transformMetadatas,
+    storage._exposeMetadatas,
+    storage._excludeMetadatas,
+  ];
 }
 
-function appliesToClass({
-  toPlainOnly,
-  toClassOnly,
-}: ClassTransformer.ExcludeOptions = {}): boolean {
-  return !toPlainOnly || toClassOnly === true;
-}
-
-/** What the decorators say of each property that has one. */
-export function transformerMetadataOf(
-  lineage: readonly ConfigClass[],
-): Map<string, TransformerMetadata> {
-  const byKey = new Map<string, TransformerMetadata>();
-  // If nothing has imported the package, no class has its decorators, and a start can skip it.
-  if (!found && loadedPackage() === null) return byKey;
-  const storage = (found ??= findStorage());
-  const { _typeMetadatas, _transformMetadatas, _exposeMetadatas, _excludeMetadatas } = storage;
-  for (const byClass of [
-    _typeMetadatas,
-    _transformMetadatas,
-    _exposeMetadatas,
-    _excludeMetadatas,
-  ]) {
-    for (const key of lineage.flatMap((target) => [...(byClass.get(target)?.keys() ?? [])])) {
-      if (key !== undefined)
-        byKey.set(key, readProperty(storage, lineage[lineage.length - 1], key));
-    }
-  }
-  return byKey;
-}
-
-function readProperty(storage: Storage, target: ConfigClass, key: string): TransformerMetadata {
-  const typed = storage.findTypeMetadata(target, key);
-  const exposed = storage.findExposeMetadata(target, key)?.options;
-  const excluded = storage.findExcludeMetadata(target, key);
-  return {
-    ...(typed && typeOf(typed, key)),
-    reflectedType: typed?.reflectedType,
-    discriminator: typed?.options?.discriminator,
-    keepsDiscriminator: typed?.options?.keepDiscriminatorProperty,
-    transformers: storage.findTransformMetadatas(target, key, PLAIN_TO_CLASS),
-    exposed: exposed && appliesToClass(exposed) ? exposed : undefined,
-    excluded: excluded && appliesToClass(excluded.options),
-  };
-}
-
-/** Calls `@Type`'s function with no values, and sees whether it asks for any. */
-function typeOf(
-  { typeFunction, options }: ClassTransformer.TypeMetadata,
-  property: string,
-): Pick<TransformerMetadata, 'type' | 'chooseType'> {
-  if (!typeFunction) return { type: options?.discriminator && Object };
-  let chooseType: TransformerMetadata['chooseType'];
-  const ask = (): object => ((chooseType = typeFunction), {});
-  const help = {
-    property,
-    get object() {
-      return ask();
-    },
-    get newObject() {
-      return ask();
-    },
-  };
-  try {
-    const type = typeFunction(help);
-    return { type, chooseType };
-  } catch (error) {
-    if (!chooseType) throw error;
-    return { chooseType };
-  }
-}
-
-/** Whether a `@Transform` or `@Expose` applies under the `transform` option's groups and version. */
-export function isSelected(
-  { since = -Infinity, until = Infinity, groups: own }: ClassTransformer.ExposeOptions = {},
-  { groups = [], version }: ClassTransformer.ClassTransformOptions = {},
-): boolean {
-  if (version !== undefined && (version < since || version >= until)) return false;
-  return !own?.length || own.some((group) => groups.includes(group));
+export function hasTransformerMetadata(lineage: readonly ConfigClass[]): boolean {
+  const storage = transformerStorage();
+  return !!storage && tablesOf(storage).some((table) => lineage.some(table.has, table));
 }

@@ -1,26 +1,29 @@
 import { onDemand } from '../on-demand.js';
-import {
-  excludesAll,
-  type TransformerMetadata,
-  transformerMetadataOf,
-} from './class-transformer.js';
-import { isCondition, isOptional, rulesOf } from './class-validator.js';
+import { annotatedScalar } from './annotated-scalar.js';
+import { hasTransformerMetadata, type TransformerMetadata } from './class-transformer.js';
+import { isCondition, isNested, isOptional, rulesByProperty } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
 import {
   type ClassDescription,
   type FieldDescription,
   type FieldType,
   namesOf,
+  sectionWithin,
   type TypeEvidence,
 } from './description.js';
-import { inferType, type Sections, wrapsSecret } from './infer-type.js';
-import { type FieldMetadata, fieldMetadataOf, lineageOf } from './metadata.js';
-import { tokenOf } from './registry.js';
+import type { Sections } from './infer-type.js';
+import { type FieldMetadata, lineageOf, ownMetadataOf } from './metadata.js';
 import { isKnownName, isListRule } from './rule-types.js';
 import { schemaOf } from './standard-schema.js';
 import type { Rule } from './validator-storage.js';
+import { entriesFor, isCopiedMark } from './validator-storage.js';
 
 const schemas = onDemand<typeof import('./schema-fields.js')>(() => require('./schema-fields.js'));
+const inheritance = onDemand<typeof import('./inheritance.js')>(() => require('./inheritance.js'));
+const inference = onDemand<typeof import('./infer-type.js')>(() => require('./infer-type.js'));
+const transformerDecorators = onDemand<typeof import('./transformer-decorators.js')>(() =>
+  require('./transformer-decorators.js'),
+);
 
 type Instance = Record<string, unknown>;
 
@@ -29,10 +32,23 @@ const UNTRANSFORMED: TransformerMetadata = { transformers: NONE };
 
 const descriptions = new WeakMap<ConfigClass, ClassDescription>();
 
+interface Decorators {
+  readonly metadata: ReadonlyMap<string, FieldMetadata>;
+  readonly rules: ReadonlyMap<string, readonly Rule[]>;
+}
+
+function decoratorsOf(target: ConfigClass, lineage: readonly ConfigClass[]): Decorators {
+  const entries = entriesFor(target);
+  return lineage.length > 1 || entries.some((entry) => isCopiedMark(entry, target))
+    ? { metadata: inheritance().fieldMetadataOf(lineage), rules: inheritance().rulesOf(lineage) }
+    : { metadata: ownMetadataOf(target), rules: rulesByProperty(entries) };
+}
+
 /** Whether a class has any decorator that makes it configuration. */
 export function isDecorated(target: ConfigClass): boolean {
-  const lineage = lineageOf(target);
-  return Boolean(schemaOf(target) ?? (rulesOf(lineage).size || fieldMetadataOf(lineage).size));
+  if (schemaOf(target)) return true;
+  const { metadata, rules } = decoratorsOf(target, lineageOf(target));
+  return rules.size + metadata.size > 0;
 }
 
 const sections: Sections = {
@@ -73,7 +89,8 @@ export function describeClass(target: ConfigClass): ClassDescription {
 
 /** The type that a field would have if some of its evidence were different. */
 export function retype(field: FieldDescription, changes: Partial<TypeEvidence>): FieldType {
-  return field.evidence ? inferType({ ...field.evidence, ...changes }, sections) : field.type;
+  if (!field.evidence) return field.type;
+  return inference().inferType({ ...field.evidence, ...changes }, sections);
 }
 
 /**
@@ -86,68 +103,57 @@ export function describeAnew(
   sample = new target() as Instance,
 ): ClassDescription {
   const lineage = lineageOf(target);
-  const metadata = fieldMetadataOf(lineage);
-  const rules = rulesOf(lineage);
-  const transformers = transformerMetadataOf(lineage);
+  const { metadata, rules } = decoratorsOf(target, lineage);
+  const transformers = hasTransformerMetadata(lineage)
+    ? transformerDecorators().transformerMetadataOf(lineage)
+    : undefined;
   const schema = schemaOf(target);
-  const isClosed = excludesAll(target) || excludesAll(tokenOf(target));
-  const parents = lineage.slice(0, -1).reverse();
-  const parentSamples = parents.map(sampleOf);
+  const inherited = lineage.length > 1 ? inheritance().initializerFinder(lineage) : undefined;
 
-  const schemaFields = schema ? schemas().describeSchemaFields(schema, metadata, rules) : [];
-  const marked = new Set([...rules.keys(), ...metadata.keys(), ...transformers.keys()]);
-  const keys = new Set([...Object.keys(sample), ...marked]);
-  for (const { key } of schemaFields) keys.delete(key);
+  const fields = schema ? schemas().describeSchemaFields(schema, metadata, rules) : [];
+  const keys = new Set(Object.keys(sample));
+  const addKey = (_: unknown, key: string): unknown => keys.add(key);
+  rules.forEach(addKey);
+  metadata.forEach(addKey);
+  transformers?.forEach(addKey);
+  if (schema) fields.forEach(({ key }) => keys.delete(key));
 
-  const fields: FieldDescription[] = [...schemaFields];
   const unmarked: string[] = [];
-  for (const key of keys) {
-    const isGetter = !Object.hasOwn(sample, key) && hasOnlyGetter(lineage, key);
-    const isBare = !isGetter && sample[key] === undefined;
-    const giver = isBare ? parentSamples.findIndex((parent) => parent[key] !== undefined) : -1;
-    const initial = isGetter ? undefined : (giver < 0 ? sample : parentSamples[giver])[key];
-    if (!marked.has(key) && initial === undefined) unmarked.push(key);
-    else if (marked.has(key) || typeof initial !== 'function') {
-      let field = describeField(
-        target,
-        key,
-        initial,
-        metadata.get(key),
-        rules.get(key),
-        transformers.get(key),
-      );
-      if (isClosed && !transformers.get(key)?.exposed && !metadata.get(key)?.key)
-        field = { ...field, isUnexposed: true };
+  keys.forEach((key) => {
+    const isGetter =
+      !Object.hasOwn(sample, key) &&
+      key in target.prototype &&
+      inheritance().hasOnlyGetter(lineage, key);
+    const giver = !isGetter && sample[key] === undefined ? inherited?.(key) : undefined;
+    const initial = isGetter ? undefined : giver ? giver.value : sample[key];
+    const own = metadata.get(key);
+    const ownRules = rules.get(key);
+    const transformer = transformers?.get(key);
+    if (
+      own ||
+      ownRules ||
+      transformer ||
+      (initial !== undefined && typeof initial !== 'function')
+    ) {
+      const field = describeField(target, key, initial, own, ownRules, transformer);
       if (isGetter) fields.push({ ...field, names: [], isGetter });
-      else fields.push(giver < 0 ? field : { ...field, initializedBy: parents[giver] });
-    }
-  }
-  const isConditional = fields.some(
-    (f) => f.requirements.length || f.rules.some(isConditionalRule),
-  );
-  return { name: target.name, target, fields, unmarked, schema, isConditional };
+      else fields.push(giver ? { ...field, initializedBy: giver.parent } : field);
+    } else if (initial === undefined) unmarked.push(key);
+  });
+  return {
+    name: target.name,
+    target,
+    fields: transformers ? transformerDecorators().markUnexposed(target, fields) : fields,
+    unmarked,
+    schema,
+    isConditional: fields.some((f) => f.requirements.length || f.rules.some(isConditionalRule)),
+  };
 }
 
 /** A user's own rule counts, as it may read other values. */
 function isConditionalRule(rule: Rule): boolean {
   if (rule.validateIf || rule.groups?.length) return true;
   return rule.constraintCls ? !isKnownName(rule.name) && !isListRule(rule) : isCondition(rule);
-}
-
-/** A base class may need arguments that only its subclass supplies. */
-export function sampleOf(parent: ConfigClass): Instance {
-  try {
-    return new parent() as Instance;
-  } catch {
-    return {};
-  }
-}
-
-function hasOnlyGetter(lineage: readonly ConfigClass[], key: string): boolean {
-  const property = lineage
-    .map(({ prototype }) => Object.getOwnPropertyDescriptor(prototype, key))
-    .findLast(Boolean);
-  return property?.get !== undefined && property.set === undefined;
 }
 
 function describeField(
@@ -167,9 +173,10 @@ function describeField(
     transformer,
     designType,
     rules,
-    initial: initial ?? defaults.at(0)?.value,
+    initial: initial ?? defaults[0]?.value,
   };
-  const wraps = wrapsSecret(evidence) || undefined;
+  const annotated = annotatedScalar(evidence);
+  const wraps = (!annotated && inference().wrapsSecret(evidence)) || undefined;
   // A property that only classconf's decorators make a field has no meaning without them.
   const isField = rules.length > 0 || initial !== undefined || transformer !== UNTRANSFORMED;
   const copied = isField ? own.copied : undefined;
@@ -178,7 +185,9 @@ function describeField(
     names: transformer.excluded
       ? []
       : namesOf(transformer.exposed?.name ?? key, own.key, copied?.includes('key')),
-    type: inferType(evidence, transformer.transformers.length ? builtSections : sections),
+    type:
+      annotated ??
+      inference().inferType(evidence, transformer.transformers.length ? builtSections : sections),
     evidence,
     copied,
     explicit: Boolean(
@@ -196,4 +205,9 @@ function describeField(
     description: own.description,
     resolver: own.resolver,
   };
+}
+
+/** `@ValidateNested()` on a value that no class is bound to. */
+export function hasUnboundNested({ rules, isGetter, type }: FieldDescription): boolean {
+  return rules.some(isNested) && (isGetter === true || !sectionWithin(type));
 }

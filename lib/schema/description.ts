@@ -129,6 +129,8 @@ export function quantityType({
   return kind && (kind === 'duration' && unit ? { kind, unit } : { kind });
 }
 
+export const UNKNOWN: FieldType = { kind: 'unknown' };
+
 export function isScalar(type: FieldType): type is ScalarType {
   const { kind } = type;
   return kind !== 'list' && kind !== 'map' && kind !== 'section' && kind !== 'unknown';
@@ -138,16 +140,6 @@ export function isScalar(type: FieldType): type is ScalarType {
 export function sectionWithin(type: FieldType): SectionType | undefined {
   if (type.kind === 'list' || type.kind === 'map') return sectionWithin(type.item);
   return type.kind === 'section' ? type : undefined;
-}
-
-/** Whether a section within the type marks any field, at any depth, as secret. */
-export function hasSecretField(type: FieldType, seen = new Set<ClassDescription>()): boolean {
-  const within = sectionWithin(type);
-  if (within?.variants?.types.some((subtype) => hasSecretField(subtype, seen))) return true;
-  const section = within?.describe();
-  if (!section || seen.has(section)) return false;
-  seen.add(section);
-  return section.fields.some((field) => field.secret || hasSecretField(field.type, seen));
 }
 
 /** As in a property named `DB__HOST`. */
@@ -168,7 +160,14 @@ export function namesOf(
   keepsOwnName = false,
 ): FieldName[] {
   const own = nameOf(INNER_LEVEL.test(ownName) ? splitLevels(ownName) : [ownName], false);
-  if (!key) return [own];
+  return key ? namesWithKey(own, key, keepsOwnName) : [own];
+}
+
+function namesWithKey(
+  own: FieldName,
+  key: NonNullable<FieldMetadata['key']>,
+  keepsOwnName: boolean,
+): FieldName[] {
   const names = [
     key.name ? nameOf(splitLevels(key.name), true) : own,
     ...(key.aliases ?? []).map((alias) => nameOf(splitLevels(alias), true)),

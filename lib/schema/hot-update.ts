@@ -1,6 +1,6 @@
-import { rulesOf } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
-import { fieldMetadataOf, lineageOf } from './metadata.js';
+import { fieldMetadataOf, rulesOf } from './inheritance.js';
+import { lineageOf } from './metadata.js';
 
 /** A frame of webpack's runtime while it applies an update, or of the update's own file. */
 const HOT_FRAME = /\b(?:internalApply|hotApply)\b|\.hot-update\.[cm]?js\b/;

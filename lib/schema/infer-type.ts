@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { isPlainObject } from '../layers/plain-tree.js';
+import { KIND_BY_CLASS } from './annotated-scalar.js';
 import { isNested } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
 import {
@@ -8,10 +9,10 @@ import {
   type ScalarKind,
   type SectionType,
   type TypeEvidence,
+  UNKNOWN,
 } from './description.js';
-import { instanceClassOf, isListRule, isObjectRule, typeOfRules } from './rule-types.js';
-
-export const UNKNOWN: FieldType = { kind: 'unknown' };
+import { choicesOf, isListRule, kindOfRule } from './rule-types.js';
+import type { Rule } from './validator-storage.js';
 
 export interface Sections {
   /** Whether a class has any decorator that makes it configuration. */
@@ -22,16 +23,6 @@ export interface Sections {
 const SECRET_VALUE = Symbol.for('classconf.SecretValue');
 
 type Container = 'Array' | 'Set' | 'Map' | 'Record';
-
-// By name, because a test runner may give the app other globals than it gives Node's modules.
-const KIND_BY_CLASS = new Map<string | undefined, ScalarKind>([
-  ['String', 'string'],
-  ['Number', 'number'],
-  ['Boolean', 'boolean'],
-  ['BigInt', 'bigint'],
-  ['Date', 'date'],
-  ['URL', 'url'],
-]);
 
 function nameOf(type: unknown): string | undefined {
   return typeof type === 'function' ? type.name : undefined;
@@ -179,4 +170,23 @@ function containerOf(evidence: TypeEvidence, declared?: FieldType): Container | 
   }
   if (whole.some(isObjectRule) || isPlainObject(initial)) return 'Record';
   return hasItemRules || (declared && rules.some((rule) => rule.each)) ? 'Array' : undefined;
+}
+
+function isObjectRule({ name }: Rule): boolean {
+  return name === 'isObject' || name === 'isNotEmptyObject';
+}
+
+function instanceClassOf(rules: readonly Rule[]): unknown {
+  return rules.find(({ name }) => name === 'isInstance')?.constraints?.[0];
+}
+
+/** The scalar type that a field's validators imply. */
+function typeOfRules(rules: readonly Rule[]): FieldType | undefined {
+  let kind: ScalarKind | undefined;
+  for (let at = rules.length - 1; at >= 0; at--) {
+    const values = choicesOf(rules[at]);
+    if (values) return { kind: 'enum', values };
+    kind = kindOfRule(rules[at]) ?? kind;
+  }
+  return kind && { kind };
 }

@@ -1,20 +1,33 @@
-type Modules = Record<string, { readonly exports: unknown }>;
+type Modules = Record<string, { readonly exports: unknown } | undefined>;
 
-/**
- * Makes a function that finds a loaded module by its file. It gives `null` if none is loaded, and
- * `undefined` where that cannot be known.
- */
-export function moduleFinder(file: RegExp): () => Modules[string] | null | undefined {
-  let last: string | undefined;
-  return () => {
-    // Only Node's own loader is known to list all modules; jest, Bun, Deno and bundles have others.
-    const cache = (module.constructor as { _cache?: Modules } | undefined)?._cache;
-    if (cache?.[module.filename] !== module || process.versions.bun || process.versions.deno)
-      return undefined;
-    // An app has thousands of modules and this is asked for each class, so only new ones are tested.
-    const files = Object.keys(cache);
-    const found = files.slice(files.lastIndexOf(last ?? '') + 1).find((each) => file.test(each));
-    if (!found) last = files.at(-1);
-    return found ? cache[found] : null;
-  };
+interface NodeLoader {
+  readonly _cache?: Modules;
+  _resolveFilename(request: string, parent: unknown): string;
+}
+
+const loader = module.constructor as unknown as NodeLoader | undefined;
+
+/** By file. Only Node's own loader is known to list all; jest, Bun, Deno and bundles have others. */
+export function loadedModules(): Modules | undefined {
+  const cache = loader?._cache;
+  const isNode =
+    cache?.[module.filename] === module && !process.versions.bun && !process.versions.deno;
+  return isNode ? cache : undefined;
+}
+
+const files = new Map<string, string | undefined>();
+
+/** Whether it is certain that nothing has loaded a file of a package, as this library would find it. */
+export function isUnloaded(name: string, file: string): boolean {
+  const modules = loadedModules();
+  if (!modules) return false;
+  const request = `${name}/${file}`;
+  try {
+    if (!files.has(request)) files.set(request, loader?._resolveFilename(request, module));
+  } catch {
+    files.set(request, undefined);
+  }
+  const path = files.get(request);
+  // An app has thousands of modules, so they are searched only for a copy that is out of reach.
+  return path ? !modules[path] : !Object.keys(modules).some((each) => each.includes(name));
 }

@@ -1,5 +1,5 @@
 import type { ConfigClass } from './config-class.js';
-import { addMark, entriesFor, MARK } from './validator-storage.js';
+import { addMark } from './validator-storage.js';
 
 /** What `@Resolve` is given. */
 export interface ResolveContext {
@@ -64,9 +64,11 @@ export function fieldDecorator(edit: (field: FieldMetadata) => void): PropertyDe
   };
 }
 
+const UNDECORATED: ReadonlyMap<string, FieldMetadata> = new Map();
+
 /** The properties on which the class itself has a classconf decorator. */
-export function ownDecoratedKeys(target: ConfigClass): Iterable<string> {
-  return fieldsByClass.get(target)?.keys() ?? [];
+export function ownMetadataOf(target: ConfigClass): ReadonlyMap<string, FieldMetadata> {
+  return fieldsByClass.get(target) ?? UNDECORATED;
 }
 
 /** A class and its ancestors, base first. */
@@ -80,46 +82,4 @@ export function lineageOf(target: object): ConfigClass[] {
     lineage.unshift(at);
   }
   return lineage;
-}
-
-/** A subclass's settings replace its parent's; defaults and requirements add up. */
-export function fieldMetadataOf(lineage: readonly ConfigClass[]): Map<string, FieldMetadata> {
-  const merged = new Map<string, FieldMetadata>();
-  const sources = new Map<string, ConfigClass>();
-  for (const target of lineage) {
-    for (const { type, propertyName: key, constraints } of entriesFor(target)) {
-      const source = type === MARK ? (constraints?.[0] as ConfigClass) : target;
-      if (source === target) continue;
-      // A mapped type copied the mark. A subclass beats its parent, and else the first class wins.
-      const original = mappedMetadataOf(source).get(key);
-      const copied = original && { ...original, copied: Object.keys(original) };
-      const known = merged.get(key);
-      const first = known && sources.get(key);
-      const wins = !first || source.prototype instanceof first;
-      if (wins) sources.set(key, source);
-      merged.set(key, wins ? override(known, copied) : override(copied, known));
-    }
-    for (const [key, own] of fieldsByClass.get(target) ?? [])
-      merged.set(key, override(merged.get(key), own));
-  }
-  return merged;
-}
-
-const metadataOfMapped = new WeakMap<ConfigClass, Map<string, FieldMetadata>>();
-
-function mappedMetadataOf(source: ConfigClass): Map<string, FieldMetadata> {
-  const metadata = metadataOfMapped.get(source) ?? fieldMetadataOf(lineageOf(source));
-  metadataOfMapped.set(source, metadata);
-  return metadata;
-}
-
-function override(lower?: FieldMetadata, higher?: FieldMetadata): FieldMetadata {
-  if (!lower || !higher) return lower ?? higher ?? {};
-  return {
-    ...lower,
-    ...higher,
-    copied: higher.copied ?? lower.copied?.filter((name) => !(name in higher)),
-    defaults: [...new Set([...(higher.defaults ?? []), ...(lower.defaults ?? [])])],
-    requirements: [...new Set([...(lower.requirements ?? []), ...(higher.requirements ?? [])])],
-  };
 }

@@ -1,4 +1,3 @@
-import { withChoice } from '../layers/choices.js';
 import { splitLevels } from '../layers/names.js';
 import { onDemand } from '../on-demand.js';
 import type { ConfigClass, ConfigToken } from './config-class.js';
@@ -32,7 +31,6 @@ const byName = new Map<string, Set<ConfigClass>>();
 const replaced = new Set<ConfigClass>();
 const profileClasses = new Map<ConfigClass, readonly string[]>();
 const variants = new Map<ConfigClass, ConfigClass[]>();
-let hasConditions = false;
 
 /**
  * Makes a class a validated provider whose fields are read from the sources.
@@ -47,30 +45,31 @@ export function Configuration(
   options: ConfigurationOptions = {},
 ): (target: ConfigClass) => void {
   return (target) => {
-    if (options.when !== undefined && typeof options.when !== 'function') {
-      throw new TypeError(
-        `The when option of ${target.name} must be a function, such as (config) => config.get(FeaturesConfig).mail`,
-      );
-    }
-    hasConditions ||= options.when !== undefined;
+    if (options.when !== undefined) checkCondition(target, options.when);
     if (!configurations.has(target)) inOrder.push(target);
-    configurations.set(target, { ...options, prefix });
-    dropEarlierVersion(target);
+    configurations.set(target, { prefix, freeze: options.freeze, when: options.when });
+    const namesakes = byName.get(target.name);
+    if (namesakes) dropEarlierVersion(target, namesakes);
+    byName.set(target.name, (namesakes ?? new Set<ConfigClass>()).add(target));
   };
 }
 
-/** A hot update runs a file again, and so defines its classes a second time. */
-function dropEarlierVersion(target: ConfigClass): void {
-  const namesakes = byName.get(target.name) ?? new Set<ConfigClass>();
-  byName.set(target.name, namesakes);
-  const earlier =
-    namesakes.size > 0 &&
-    hotUpdate().earlierVersion(target, namesakes, (each) => settingsOf(each).prefix.join('.'));
-  if (earlier) {
-    namesakes.delete(earlier);
-    replaced.add(earlier);
+function checkCondition(target: ConfigClass, when: unknown): void {
+  if (typeof when !== 'function') {
+    throw new TypeError(
+      `The when option of ${target.name} must be a function, such as (config) => config.get(FeaturesConfig).mail`,
+    );
   }
-  namesakes.add(target);
+}
+
+/** A hot update runs a file again, and so defines its classes a second time. */
+function dropEarlierVersion(target: ConfigClass, namesakes: Set<ConfigClass>): void {
+  const earlier = hotUpdate().earlierVersion(target, namesakes, (each) =>
+    declaredPrefix(each).join('.'),
+  );
+  if (!earlier) return;
+  namesakes.delete(earlier);
+  replaced.add(earlier);
 }
 
 /**
@@ -116,20 +115,24 @@ export function replacedClasses(): ConfigClass[] {
 }
 
 /** What `@Configuration` says of a class, or of its nearest ancestor that says so. */
-export function settingsOf(target: ConfigToken): { prefix: string[] } & ConfigurationOptions {
-  let { prefix, freeze, when }: Registration = {};
-  for (const ancestor of lineageOf(target)) {
-    const own = configurations.get(ancestor);
-    prefix = own?.prefix ?? prefix;
-    freeze = own?.freeze ?? freeze;
-    when = own?.when ?? when;
-  }
-  return { prefix: splitLevels(prefix ?? ''), freeze, when };
+export function settingOf<K extends keyof Registration>(
+  target: ConfigToken,
+  name: K,
+): Registration[K] | undefined {
+  if (!target.prototype) return undefined;
+  return (
+    configurations.get(target)?.[name] ??
+    settingOf(Object.getPrototypeOf(target) as ConfigToken, name)
+  );
+}
+
+export function declaredPrefix(target: ConfigToken): string[] {
+  return splitLevels(settingOf(target, 'prefix') ?? '');
 }
 
 /** The `when` of a conditional class, which a subclass inherits. */
 export function conditionOf(target: ConfigToken): ClassCondition | undefined {
-  return hasConditions ? settingsOf(target).when : undefined;
+  return settingOf(target, 'when');
 }
 
 /** The class whose token a `@Profile` class serves; any other class serves its own. */
@@ -141,6 +144,10 @@ function baseOf(target: ConfigClass): ConfigClass | undefined {
   return lineageOf(target).findLast((each) => each !== target && !profileClasses.has(each));
 }
 
+export function profilesOf(variant: ConfigClass): readonly string[] | undefined {
+  return profileClasses.get(variant);
+}
+
 /** Every profile that a `@Profile` class names. */
 export function profileNames(): string[] {
   return [...new Set([...profileClasses.values()].flat())];
@@ -149,21 +156,4 @@ export function profileNames(): string[] {
 /** The `@Profile` classes that can stand in for a class. */
 export function variantsOf(target: ConfigClass): readonly ConfigClass[] {
   return variants.get(target) ?? [];
-}
-
-/**
- * The class to build for a token. The latest profile wins, and a subclass beats its parent.
- * More than one result means that the choice is ambiguous.
- */
-export function activeVariants(
-  target: ConfigClass,
-  context: { readonly profiles: readonly string[] },
-): ConfigClass[] {
-  const all = variantsOf(target);
-  for (const profile of all.length ? context.profiles.toReversed() : []) {
-    const active = withChoice(all, profile, (variant) => profileClasses.get(variant));
-    const leaves = active.filter((a) => !active.some((b) => b.prototype instanceof a));
-    if (leaves.length) return leaves;
-  }
-  return [target];
 }

@@ -1,8 +1,12 @@
-import type { FieldType, ScalarKind } from './description.js';
+import type { ScalarKind } from './description.js';
 import type { Rule } from './validator-storage.js';
 
-const NUMBER_RULES = 'isInt isNumber min max isPositive isNegative isDivisibleBy';
-const TEXT_RULES = `isString isPort isUrl isEmail isIp isFqdn isUuid matches isLength minLength
+const namesIn = (text: string): Set<string | undefined> => new Set(text.split(/\s+/));
+
+const NUMBER_RULES = namesIn('isInt isNumber min max isPositive isNegative isDivisibleBy');
+const DATE_RULES = namesIn('isDate minDate maxDate');
+const TEXT_RULES =
+  namesIn(`isString isPort isUrl isEmail isIp isFqdn isUuid matches isLength minLength
   maxLength isByteLength contains notContains isAlpha isAlphanumeric isAscii isLowercase isUppercase
   isNumberString isBooleanString isDateString isDecimal isHexadecimal isOctal isBase32 isBase58
   isBase64 isJson isJwt isHash isSemVer isLocale isTimeZone isMimeType isDataURI isMagnetURI
@@ -10,41 +14,32 @@ const TEXT_RULES = `isString isPort isUrl isEmail isIp isFqdn isUuid matches isL
   isCreditCard isIBAN isBIC isEAN isIsin isIsbn isISSN isISRC isPostalCode isPhoneNumber
   isMobilePhone isPassportNumber isIdentityCard isTaxId isStrongPassword isEthereumAddress
   isBtcAddress isLatLong isISO31661Alpha2 isISO31661Alpha3 isISO31661Numeric isISO4217CurrencyCode
-  isISO6391 isMultibyte isSurrogatePair isFullWidth isHalfWidth isVariableWidth IsFirebasePushId`;
+  isISO6391 isMultibyte isSurrogatePair isFullWidth isHalfWidth isVariableWidth IsFirebasePushId`);
 
-const KIND_BY_RULE = new Map<string | undefined, ScalarKind>();
-for (const [kind, names] of [
-  ['number', NUMBER_RULES],
-  ['string', TEXT_RULES],
-  ['boolean', 'isBoolean'],
-  ['date', 'isDate minDate maxDate'],
-] as const) {
-  for (const name of names.split(/\s+/)) KIND_BY_RULE.set(name, kind);
-}
-
-const OTHER_KNOWN_NAMES =
-  /^is(In|Enum|Array|Object|NotEmptyObject|Instance|Defined|NotEmpty|Optional)$/;
+const OTHER_KNOWN_RULES = namesIn(
+  'isBoolean isIn isEnum isArray isObject isNotEmptyObject isInstance isDefined isNotEmpty isOptional',
+);
 
 /** Whether classconf draws a conclusion from a rule with this name. */
-export function isKnownName(name = ''): boolean {
-  return KIND_BY_RULE.has(name) || OTHER_KNOWN_NAMES.test(name);
+export function isKnownName(name?: string): boolean {
+  return (
+    TEXT_RULES.has(name) ||
+    NUMBER_RULES.has(name) ||
+    OTHER_KNOWN_RULES.has(name) ||
+    DATE_RULES.has(name)
+  );
 }
 
 /** The kind of value that a built-in validator accepts. */
-export function kindOfRule(rule: Rule): ScalarKind | undefined {
-  return KIND_BY_RULE.get(rule.name);
+export function kindOfRule({ name }: Rule): ScalarKind | undefined {
+  if (TEXT_RULES.has(name)) return 'string';
+  if (NUMBER_RULES.has(name)) return 'number';
+  if (DATE_RULES.has(name)) return 'date';
+  return name === 'isBoolean' ? 'boolean' : undefined;
 }
 
 export function isListRule({ name }: Rule): boolean {
   return name === 'isArray' || Boolean(name?.startsWith('array'));
-}
-
-export function isObjectRule({ name }: Rule): boolean {
-  return name === 'isObject' || name === 'isNotEmptyObject';
-}
-
-export function instanceClassOf(rules: readonly Rule[]): unknown {
-  return rules.find(({ name }) => name === 'isInstance')?.constraints?.[0];
 }
 
 /** The values that `@IsEnum` or `@IsIn` allow. */
@@ -59,13 +54,6 @@ export function choicesOf({ name, constraints = [] }: Rule): unknown[] | undefin
   );
 }
 
-/** The scalar type that a field's validators imply. */
-export function typeOfRules(rules: readonly Rule[]): FieldType | undefined {
-  let kind: ScalarKind | undefined;
-  for (let at = rules.length - 1; at >= 0; at--) {
-    const values = choicesOf(rules[at]);
-    if (values) return { kind: 'enum', values };
-    kind = kindOfRule(rules[at]) ?? kind;
-  }
-  return kind && { kind };
+export function isChoiceRule({ name }: Rule): boolean {
+  return name === 'isIn' || name === 'isEnum';
 }

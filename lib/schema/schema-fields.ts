@@ -5,8 +5,8 @@ import {
   namesOf,
   quantityType,
   type ScalarKind,
+  UNKNOWN,
 } from './description.js';
-import { UNKNOWN } from './infer-type.js';
 import type { FieldMetadata } from './metadata.js';
 import type { StandardSchema } from './standard-schema.js';
 import type { Rule } from './validator-storage.js';
@@ -79,8 +79,8 @@ const LIBRARY_OPTIONS: Partial<Record<string, Record<string, unknown>>> = {
 /** The fields of a `fromSchema` class. Decorators on redeclared properties add to them. */
 export function describeSchemaFields(
   schema: StandardSchema,
-  metadata: Map<string, FieldMetadata>,
-  rules: Map<string, Rule[]>,
+  metadata: ReadonlyMap<string, FieldMetadata>,
+  rules: ReadonlyMap<string, readonly Rule[]>,
 ): FieldDescription[] {
   const { jsonSchema, vendor } = schema['~standard'];
   const root = jsonSchema.input({
@@ -101,8 +101,8 @@ class SchemaReader {
 
   fields(
     object: JsonSchema,
-    metadata?: Map<string, FieldMetadata>,
-    rules?: Map<string, Rule[]>,
+    metadata?: ReadonlyMap<string, FieldMetadata>,
+    rules?: ReadonlyMap<string, readonly Rule[]>,
   ): FieldDescription[] {
     const required = new Set(object.required);
     return Object.entries(object.properties ?? {}).map(([key, property]) => {

@@ -1,8 +1,9 @@
-import { transformerMetadataOf } from './class-transformer.js';
 import type { ConfigClass } from './config-class.js';
-import { describeAnew, sampleOf } from './describe-class.js';
+import { describeAnew } from './describe-class.js';
 import type { ClassDescription } from './description.js';
-import { lineageOf, ownDecoratedKeys } from './metadata.js';
+import { sampleOf } from './inheritance.js';
+import { lineageOf, ownMetadataOf } from './metadata.js';
+import { transformerMetadataOf } from './transformer-decorators.js';
 import { entriesFor } from './validator-storage.js';
 
 /**
@@ -27,7 +28,10 @@ export function describeInStableOrder(target: ConfigClass): ClassDescription {
 
 /** An undecorated field goes before the next decorated one that has an initializer. */
 function keysOf(target: ConfigClass, inherited: ReadonlySet<string>): string[] {
-  const decorated = [...entriesFor(target).map((e) => e.propertyName), ...ownDecoratedKeys(target)];
+  const decorated = [
+    ...entriesFor(target).map((e) => e.propertyName),
+    ...ownMetadataOf(target).keys(),
+  ];
   const before = new Map(decorated.map((key): [string, string[]] => [key, []]));
   let waiting: string[] = [];
   for (const [key, value] of Object.entries(sampleOf(target))) {

@@ -1,6 +1,6 @@
 // The only file that knows how class-validator stores its metadata.
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
-import { moduleFinder } from './loaded-modules.js';
+import { loadedModules } from './loaded-modules.js';
 
 /** One class-validator decorator on one property. */
 export interface Rule {
@@ -36,7 +36,6 @@ const shared = globalThis as { [GLOBAL]?: Storage };
 export const MARK = 'classconf';
 const TYPE_WITHOUT_CODE = /^(classconf|(nested|whitelist|promise)Validation)$/;
 
-const loadedPackage = moduleFinder(/class-validator.cjs.index\.js$/);
 let checked: Storage | undefined;
 let hasAsked = false;
 let waitingMarks: Rule[] | undefined;
@@ -54,10 +53,10 @@ function storage(): Storage | undefined {
   const byClass = found.validationMetadatas as Partial<Map<unknown, unknown>> | undefined;
   if (!byClass?.get || !byClass.keys || !found.getTargetValidatorConstraints) unreadable();
   if (!byClass.size) return found.hasValidationMetaData ? unreadable() : found;
-  const isFiledByTarget = [...found.validationMetadatas].every(
-    ([target, rules]) => Array.isArray(rules) && rules[0]?.target === target,
-  );
-  return isFiledByTarget ? (checked = found) : unreadable();
+  found.validationMetadatas.forEach((rules, target) => {
+    if (!Array.isArray(rules) || rules[0]?.target !== target) unreadable();
+  });
+  return (checked = found);
 }
 
 /** A release that no longer sets the global must not pass for an app with no rules. */
@@ -65,7 +64,9 @@ function askLoadedPackage(): Storage | undefined {
   // Searching all modules for each class would slow the start of an app that has only schemas.
   if (hasAsked) return undefined;
   hasAsked = true;
-  const entry = loadedPackage();
+  const modules = loadedModules() ?? {};
+  const entry =
+    modules[Object.keys(modules).find((file) => /class-validator.cjs.index\.js$/.test(file)) ?? ''];
   if (!entry) return undefined;
   const loaded = entry.exports as { getMetadataStorage?: () => Storage };
   return loaded.getMetadataStorage?.() ?? unreadable();
@@ -74,11 +75,11 @@ function askLoadedPackage(): Storage | undefined {
 /** What is stored for one class, in the order in which its decorators ran. */
 export function entriesFor(target: unknown): readonly Rule[] {
   const rules = storage()?.validationMetadatas.get(target) ?? [];
-  for (const { type, propertyName, constraintCls, constraints } of rules) {
+  rules.forEach(({ type, propertyName, constraintCls, constraints }) => {
     const code = type === 'conditionalValidation' ? constraints?.[0] : constraintCls;
     if (!propertyName || !type || (typeof code !== 'function' && !TYPE_WITHOUT_CODE.test(type)))
       unreadable();
-  }
+  });
   return rules;
 }
 
@@ -90,6 +91,11 @@ export function addMark(target: object, propertyName: string): void {
   const mark = { type: MARK, target, propertyName, constraints: [target], groups: [] };
   if (shared[GLOBAL]) shared[GLOBAL].addValidationMetadata?.(mark);
   else (waitingMarks ??= awaitStorage()).push(mark);
+}
+
+/** Whether a mapped type copied the entry from the mark on another class. */
+export function isCopiedMark({ type, constraints }: Rule, target: unknown): boolean {
+  return type === MARK && constraints?.[0] !== target;
 }
 
 /** class-validator makes its storage at first use, which may be a mapped type's call. */

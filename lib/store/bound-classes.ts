@@ -91,3 +91,10 @@ export class BoundClasses {
     return [...this.replacements(), ...this.#paths.near(path)];
   }
 }
+
+/** The sources that are these entries' own. */
+export function sourcesOf(entries: readonly PlannedEntry[]): Source[] {
+  const all: Source[] = [];
+  entries.forEach(({ sources }) => all.push(...sources));
+  return all;
+}

@@ -2,7 +2,7 @@ import type { Steps } from '../binding/steps.js';
 import { onDemand } from '../on-demand.js';
 import { ConfigError } from '../report/config-error.js';
 import type { ConfigClass, ConfigToken } from '../schema/config-class.js';
-import { settingsOf } from '../schema/registry.js';
+import { settingOf } from '../schema/registry.js';
 import type { Entry } from './bound-classes.js';
 import type { BoundInstance } from './instances.js';
 import { Loads, type Request } from './load/loads.js';
@@ -33,7 +33,7 @@ export class Session {
   /** @param isLazy it is `createConfig`'s, and binds a class when that is first asked for */
   constructor(options: ConfigModuleOptions, logger?: Logger, isLazy = false) {
     this.#loads = new Loads(options, logger, isLazy);
-    this.#unwatched = [...this.#loads.rootSources];
+    this.#unwatched = this.#loads.rootSources.slice();
   }
 
   get loads(): Loads {
@@ -142,7 +142,11 @@ export class Session {
   #plan(bindings: readonly Binding[], values?: object): Request['entries'] {
     return bindings
       .filter((binding) => !this.find(binding))
-      .map((binding) => ({ binding, sources: toSources(binding.loaders), values }));
+      .map((binding) => ({
+        binding,
+        sources: binding.loaders ? toSources(binding.loaders) : [],
+        values,
+      }));
   }
 
   *#load(request: Request): Steps<LoadPass> {
@@ -151,10 +155,11 @@ export class Session {
       const pass = yield* loads.attempt(request);
       if (pass.issues.length) throw new ConfigError(pass.issues);
       loads.commit(pass);
-      pass.conditions?.commit();
-      this.reserve(pass.conditions?.inactive ?? []);
-      // An early `get` may have bound one of the classes while this pass waited.
-      for (const entry of pass.entries) if (!this.find(entry.binding)) this.#admit(entry);
+      if (pass.conditions) {
+        pass.conditions.commit();
+        this.reserve(pass.conditions.inactive);
+      }
+      pass.entries.forEach(this.#admit, this);
       return pass;
     } finally {
       if (!loads.lastGood) loads.abort();
@@ -162,8 +167,10 @@ export class Session {
   }
 
   #admit(entry: Entry): void {
+    // An early `get` may have bound the class while this pass waited.
+    if (this.find(entry.binding)) return;
     const instance = entry.bound.root.value as object;
-    if (settingsOf(instance.constructor as ConfigClass).freeze ?? this.options.freeze)
+    if (settingOf(instance.constructor as ConfigClass, 'freeze') ?? this.options.freeze)
       freeze().deepFreeze(instance);
     this.#loads.classes.add(entry);
     this.#unwatched.push(...entry.sources);

@@ -8,7 +8,7 @@ import { Findings } from '../layers/findings.js';
 import { Scope } from '../layers/scope.js';
 import { ConfigError } from '../report/config-error.js';
 import type { ConfigClass } from '../schema/config-class.js';
-import { settingsOf } from '../schema/registry.js';
+import { declaredPrefix, settingOf } from '../schema/registry.js';
 import { DecryptionError } from '../secrets/encryption/decryption-error.js';
 import { KnownSecrets } from '../secrets/hide/known-secrets.js';
 import { runSync } from '../store/load/run-steps.js';
@@ -40,7 +40,8 @@ export function createTestConfig<T extends object>(
       throw new DecryptionError('is encrypted', 'give createTestConfig the plain value');
     },
   };
-  const { prefix, freeze } = settingsOf(config);
+  const prefix = declaredPrefix(config);
+  const freeze = settingOf(config, 'freeze');
   const layers = [valuesLayer('the test values', values, prefix)];
   const bound = readClass(
     { target: config, label: config.name, prefix, layers, scope: Scope.of(layers) },

@@ -4,13 +4,12 @@ import { onDemand } from '../../on-demand.js';
 import { Problem } from '../../record/problem.js';
 import type { ScalarKind, ScalarType } from '../../schema/description.js';
 import type { DurationUnit } from '../../schema/metadata.js';
-import { DECIMAL as UNSIGNED, WITH_RADIX } from './notation.js';
+import { INTEGER, DECIMAL as UNSIGNED, WITH_RADIX } from './notation.js';
 
 const others = onDemand<typeof import('./other-scalars.js')>(() => require('./other-scalars.js'));
 const quantities = onDemand<typeof import('./quantities.js')>(() => require('./quantities.js'));
 
 const DECIMAL = new RegExp(`^[+-]?${UNSIGNED}$`);
-const INTEGER = /^[+-]?\d{1,1000}$/;
 const TRUE = new Set(['true', '1', 'yes', 'on']);
 const FALSE = new Set(['false', '0', 'no', 'off']);
 
@@ -42,6 +41,12 @@ export function convert(type: ScalarType, node: TreeNode): unknown {
 }
 
 function parseNumber(text: string): number | Problem {
+  const number = Number(text);
+  const isAsWritten = Math.abs(number) <= Number.MAX_SAFE_INTEGER && String(number) === text;
+  return isAsWritten ? number : parseAnyNumber(text);
+}
+
+function parseAnyNumber(text: string): number | Problem {
   if (!DECIMAL.test(text) && !WITH_RADIX.test(text)) {
     const isGrouped = /^[+-]?\d[\d.]*[,_' \u00a0\u202f]\d[\d.,_' ]*$/.test(text);
     const hint = 'use a point for decimals, and no separator for thousands';

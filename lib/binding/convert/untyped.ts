@@ -1,4 +1,5 @@
 import type { TreeNode } from '../../layers/layer.js';
+import { INTEGER } from './notation.js';
 
 /** Text as the number or boolean that JSON reads in it, if writing that back gives the same text. */
 export function guess(text: string): unknown {
@@ -10,5 +11,5 @@ export function guess(text: string): unknown {
 /** A scalar as its format gave it, or as text where a number could not hold all its digits. */
 export function asLoaded({ value, text }: TreeNode): unknown {
   const isRounded = typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
-  return isRounded && text && /^[+-]?\d{1,1000}$/.test(text) ? text : value;
+  return isRounded && text && INTEGER.test(text) ? text : value;
 }

@@ -13,18 +13,37 @@ const suggest = onDemand<typeof import('./field-suggestions.js')>(() =>
 );
 
 export function unusedKeysOf(layers: readonly Layer[], findings: Findings): UnusedKey[] {
-  const { used, known, failed } = findings;
   const unused: UnusedKey[] = [];
-  for (const layer of layers) {
+  layers.forEach((layer) =>
     forEachLeaf(layer.root, (node, trail) => {
-      if (used.has(node) || known.has(node) || failed.has(node) || isOwnKey(node)) return;
-      if (trail.some(({ isAliased }) => isAliased)) return;
-      const name = isStraySecret(node) ? MASK : spellTrail(trail);
-      const path = trail.map(({ key }) => key).join('.');
-      unused.push({ layer, name, path, origin: originIn(layer, node) });
-    });
-  }
+      if (!findings.used.has(node) && !hasOtherUse(node, trail, findings))
+        unused.push(unusedKey(layer, node, trail));
+    }),
+  );
   return unused;
+}
+
+function hasOtherUse(
+  node: TreeNode,
+  trail: readonly TreeNode[],
+  { known, failed }: Findings,
+): boolean {
+  return (
+    known.has(node) ||
+    failed.has(node) ||
+    isOwnKey(node) ||
+    trail.some(({ isAliased }) => isAliased)
+  );
+}
+
+function unusedKey(layer: Layer, node: TreeNode, trail: readonly TreeNode[]): UnusedKey {
+  const name = isStraySecret(node) ? MASK : spellTrail(trail);
+  return {
+    layer,
+    name,
+    path: trail.map(({ key }) => key).join('.'),
+    origin: originIn(layer, node),
+  };
 }
 
 /** Whether the library itself reads it. */

@@ -2,21 +2,15 @@ import type { Match } from '../../layers/match.js';
 import { normalize } from '../../layers/names.js';
 import { Scope } from '../../layers/scope.js';
 import { onDemand } from '../../on-demand.js';
-import { type ClassDescription, isScalar } from '../../schema/description.js';
-import type { Reading } from './reading.js';
+import { isScalar } from '../../schema/description.js';
+import type { Reading, Siblings } from './reading.js';
+import { withSecretFile } from './secret-file.js';
 
 const otherNames = onDemand<typeof import('./other-names.js')>(() => require('./other-names.js'));
-const secretFiles = onDemand<typeof import('./secret-file.js')>(() => require('./secret-file.js'));
 const copies = onDemand<typeof import('./copied.js')>(() => require('./copied.js'));
 
 /** Added for each alias, so that any spelling of an earlier name outranks a later name. */
 const ALIAS_DISTANCE = 1000;
-
-/** A class, and where its fields are looked up. */
-export interface Siblings {
-  readonly description: ClassDescription;
-  readonly scope: Scope;
-}
 
 /** All the places that set a field: under its names and, for a `@Secret()`, in its `_FILE`. */
 export function fieldScope(
@@ -51,7 +45,7 @@ export function fieldScope(
     scope = otherNames().withoutSiblings(scope, normalize(field.key), siblings);
   }
   const readsFile = isMarkedSecret && field.type.kind !== 'section';
-  return readsFile ? secretFiles().withSecretFile(reading, names, scope, section, siblings) : scope;
+  return readsFile ? withSecretFile(reading, names, scope, section, siblings) : scope;
 }
 
 function further(matches: readonly Match[], by: number): Scope {

@@ -5,18 +5,20 @@ import { plainTree } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
 import { SourceError } from '../../layers/source-error.js';
 import { onDemand } from '../../on-demand.js';
-import { isSelected } from '../../schema/class-transformer.js';
+import { BoundField } from '../../record/bound-field.js';
 import { type FieldDescription, sectionWithin } from '../../schema/description.js';
 import { holdsEncrypted } from '../../secrets/encryption/encryption.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
-import type { Siblings } from './field-scope.js';
-import type { Reading, Slot } from './reading.js';
+import type { Reading, Siblings, Slot } from './reading.js';
 
 const transforms = onDemand<typeof import('./transforms/transform.js')>(() =>
   require('./transforms/transform.js'),
 );
 const unconverted = onDemand<typeof import('./transforms/as-loaded.js')>(() =>
   require('./transforms/as-loaded.js'),
+);
+const decorators = onDemand<typeof import('../../schema/transformer-decorators.js')>(() =>
+  require('../../schema/transformer-decorators.js'),
 );
 
 export const DEFAULT_ORIGIN = 'default';
@@ -42,36 +44,56 @@ export function readField(
   const { bound, context } = reading;
   const { field } = bound;
   try {
-    const declared = isGiven ? undefined : declaredDefault(field, context.source);
-    const fallback = declared ?? (holdsEncrypted(initial) ? { value: initial } : undefined);
-    // An outer default outranks an inner one.
-    const lowest = fallback && codeMatch(DEFAULT_ORIGIN, fallback.value, -1 - bound.path.length);
-    const slot: Slot = {
-      scope: lowest ? new Scope([lowest, ...scope.matches]) : scope,
-      base: fallback ? undefined : (initial ?? (field.jsonSchema && field.initial)),
-      keys: [],
-    };
-    const value = bound.failed ? undefined : readSlot(reading, slot, siblings);
-    bound.value = value === undefined ? (fallback?.value === null ? null : initial) : value;
+    const hasDefault = initial !== undefined || field.defaults.length > 0;
+    const fallback = hasDefault ? fallbackOf(reading, initial, isGiven) : undefined;
+    const slot: Slot = fallback
+      ? slotAbove(fallback.value, scope, bound)
+      : { scope, base: initial ?? (field.jsonSchema && field.initial), keys: [] };
+    const isConverted = !field.transformers.length && context.options.implicitConversion !== false;
+    let value: unknown;
+    if (!bound.failed)
+      value = isConverted
+        ? reading.read(reading, field.type, slot)
+        : readSlot(reading, slot, siblings);
     if (bound.failed && !bound.sections.length) {
       bound.partial = value;
       bound.value = undefined;
-    }
+    } else bound.value = value === undefined ? (fallback?.value === null ? null : initial) : value;
     reading.owner[field.key] = bound.value;
   } catch (error) {
-    if (error instanceof SourceError) {
-      // The source may be too large for the heap, so what was read of it is let go.
-      Object.assign(bound, { sections: [], problems: [], misfits: undefined });
-      bound.fail({ message: error.message, hint: error.details.hint, match: bound.source });
-    } else bound.fail({ message: 'could not be built', thrown: describeThrown(error) });
+    failWith(error, bound);
   }
+}
+
+/** A default that is read as a source's value would be. */
+function fallbackOf(
+  { bound, context }: Reading,
+  initial: unknown,
+  isGiven: boolean,
+): { value: unknown } | undefined {
+  const declared = isGiven ? undefined : declaredDefault(bound.field, context.source);
+  return declared ?? (holdsEncrypted(initial) ? { value: initial } : undefined);
+}
+
+function slotAbove(fallback: unknown, { matches }: Scope, { path }: BoundField): Slot {
+  // An outer default outranks an inner one.
+  const lowest = codeMatch(DEFAULT_ORIGIN, fallback, -1 - path.length);
+  return { scope: new Scope([lowest, ...matches]), base: undefined, keys: [] };
+}
+
+function failWith(error: unknown, bound: BoundField): void {
+  if (error instanceof SourceError) {
+    // The source may be too large for the heap, so what was read of it is let go.
+    Object.assign(bound, { sections: [], problems: [], misfits: undefined });
+    bound.fail({ message: error.message, hint: error.details.hint, match: bound.source });
+  } else bound.fail({ message: 'could not be built', thrown: describeThrown(error) });
 }
 
 function readSlot(reading: Reading, slot: Slot, siblings?: Siblings): unknown {
   const { field } = reading.bound;
   const { transform, implicitConversion } = reading.context.options;
   const transformers = field.transformers.length
-    ? field.transformers.filter(({ options }) => isSelected(options, transform))
+    ? decorators().selectedTransformers(field, transform)
     : [];
   if (transformers.length && slot.scope.matches.some(({ rank }) => rank >= 0)) {
     return transforms().readTransformed(reading, transformers, slot, siblings);

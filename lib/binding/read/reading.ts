@@ -4,15 +4,15 @@ import { describeMatch, type Match, spellingOf, textOf } from '../../layers/matc
 import type { Scope } from '../../layers/scope.js';
 import { onDemand } from '../../on-demand.js';
 import { append, type BoundField, type Instance } from '../../record/bound-field.js';
-import type { FieldType } from '../../schema/description.js';
-import { DecryptionError } from '../../secrets/encryption/decryption-error.js';
-import { encryptedBy } from '../../secrets/encryption/encryption.js';
+import type { ClassDescription, FieldType } from '../../schema/description.js';
+import { isEncrypted } from '../../secrets/encryption/encryption.js';
 import { SecretValue } from '../../secrets/secret-value.js';
 import type { BindContext } from '../context.js';
 
 const ownWords = onDemand<typeof import('../../secrets/hide/own-words.js')>(() =>
   require('../../secrets/hide/own-words.js'),
 );
+const closed = onDemand<typeof import('./closed-value.js')>(() => require('./closed-value.js'));
 
 /** One value to read: a whole field, or an item at `keys` inside it. */
 export interface Slot {
@@ -49,12 +49,16 @@ export class Reading {
   }
 
   /** The winner among places that all set one value. */
-  pick(candidates: Match[], keys: readonly string[]): Match | undefined {
-    const ranked = byPrecedence(candidates, keys.at(-1) ?? this.bound.field.key);
-    const winner = ranked.at(0);
-    if (!winner) return undefined;
+  pick(candidates: readonly Match[], keys: readonly string[]): Match | undefined {
+    if (candidates.length > 1) return this.#pickOfSeveral(candidates, keys);
+    if (candidates.length) this.#use(candidates[0], keys);
+    return candidates[0];
+  }
+
+  #pickOfSeveral(candidates: readonly Match[], keys: readonly string[]): Match {
+    const [winner, ...losers] = byPrecedence(candidates, keys.at(-1) ?? this.bound.field.key);
     this.#use(winner, keys);
-    for (let at = 1; at < ranked.length; at++) this.override(ranked[at], winner, keys);
+    for (const loser of losers) this.override(loser, winner, keys);
     return winner;
   }
 
@@ -79,30 +83,22 @@ export class Reading {
     this.context.findings.used.add(match.node);
     bound.used = append(bound.used, match);
     if (!bound.source || match.rank > bound.source.rank) bound.source = match;
+    if (keys.length) this.#useForItem(match, keys);
+  }
+
+  #useForItem(match: Match, keys: readonly string[]): void {
+    const { bound } = this;
     if (keys.length === 1) (bound.itemSources ??= new Map()).set(keys[0], match);
-    if (keys.length) bound.secret ||= this.context.isSensitive([...bound.path, ...keys]);
+    bound.secret ||= this.context.isSensitive([...bound.path, ...keys]);
   }
 
   /** The node with its value decrypted; `undefined`, and a problem, if it has none to give. */
   open(match: Match, keys: readonly string[]): TreeNode | undefined {
     const { node } = match;
     if (node.unknown || this.context.findings.failed.has(node)) return this.bound.fail();
-    const tool = encryptedBy(node.value);
-    // The app may open another tool's ciphertext itself.
-    if (tool && tool !== 'classconf' && this.bound.verbatim) return node;
-    if (node.problem) return this.bound.fail({ message: node.problem, match, keys });
-    if (node.value instanceof SecretValue) {
-      this.context.findings.secret.add(node);
-      return { key: node.key, value: node.value.reveal(), secret: true };
-    }
-    if (!tool) return node;
-    try {
-      this.context.findings.secret.add(node);
-      return { key: node.key, value: this.context.decrypt(node.value as string), secret: true };
-    } catch (error) {
-      if (!(error instanceof DecryptionError)) throw error;
-      return this.bound.fail({ message: error.reason, hint: error.hint, match, keys });
-    }
+    const { value } = node;
+    const isClosed = node.problem || value instanceof SecretValue || isEncrypted(value);
+    return isClosed ? closed().openClosed(this, match, keys) : node;
   }
 
   /** Notes that a key, with all below it, is accounted for. */
@@ -118,4 +114,10 @@ export class Reading {
 
 export function isBlank({ value, problem }: TreeNode): boolean {
   return typeof value === 'string' && !problem && value.trim() === '';
+}
+
+/** A class, and where its fields are looked up. */
+export interface Siblings {
+  readonly description: ClassDescription;
+  readonly scope: Scope;
 }

@@ -9,11 +9,11 @@ import {
   fieldsBelow,
   type Instance,
 } from '../../record/bound-field.js';
+import { activeVariants } from '../../schema/active-variants.js';
 import { isCondition } from '../../schema/class-validator.js';
 import type { ConfigClass } from '../../schema/config-class.js';
 import { describeClass } from '../../schema/describe-class.js';
 import type { ClassDescription, SectionType } from '../../schema/description.js';
-import { activeVariants } from '../../schema/registry.js';
 import { mustBeOneOf } from '../convert/scalars.js';
 import { bindFields } from './fields.js';
 import type { Reader, Reading, Slot } from './reading.js';

@@ -1,9 +1,14 @@
 import { MAX_DEPTH, TOO_DEEP } from '../../layers/limits.js';
+import { hasKeys } from '../../layers/match.js';
 import { onDemand } from '../../on-demand.js';
-import type { FieldType } from '../../schema/description.js';
+import { append, type Instance } from '../../record/bound-field.js';
+import { isCondition } from '../../schema/class-validator.js';
+import type { FieldType, SectionType } from '../../schema/description.js';
+import { variantsOf } from '../../schema/registry.js';
+import { bindFields } from './fields.js';
 import type { Reader } from './reading.js';
+import { Reading, type Slot } from './reading.js';
 import { readScalar } from './scalar.js';
-import { readSection } from './section.js';
 
 const untyped = onDemand<typeof import('./collections/untyped.js')>(() =>
   require('./collections/untyped.js'),
@@ -12,6 +17,7 @@ const maps = onDemand<typeof import('./collections/map.js')>(() => require('./co
 const lists = onDemand<typeof import('./collections/list.js')>(() =>
   require('./collections/list.js'),
 );
+const sections = onDemand<typeof import('./section.js')>(() => require('./section.js'));
 
 /** Reads a value with the reader of its type. */
 export const readValue: Reader<FieldType> = (reading, type, slot) => {
@@ -25,10 +31,28 @@ export const readValue: Reader<FieldType> = (reading, type, slot) => {
     case 'map':
       return maps().readMap(reading, type, slot);
     case 'section':
-      return readSection(reading, type, slot);
+      return readCertainSection(reading, type, slot) ?? sections().readSection(reading, type, slot);
     case 'unknown':
       return untyped().readUntyped(reading, type, slot);
     default:
       return readScalar(reading, type, slot);
   }
 };
+
+/** Reads a section if there is no question whether it exists, or which class it has. */
+function readCertainSection(reading: Reading, type: SectionType, slot: Slot): Instance | undefined {
+  const { bound } = reading;
+  const isInDoubt =
+    type.maybeList ||
+    type.variants ||
+    slot.keys.length ||
+    slot.base != null ||
+    bound.field.optional;
+  if (isInDoubt || bound.field.rules.some(isCondition)) return undefined;
+  if (!slot.scope.matches.every((match) => !match.embedded && hasKeys(match))) return undefined;
+  const description = type.describe();
+  if (description.target && variantsOf(description.target).length) return undefined;
+  const section = bindFields(reading, description, slot);
+  bound.sections = append(bound.sections, section);
+  return section.instance;
+}

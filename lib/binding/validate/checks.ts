@@ -1,16 +1,13 @@
 import { types } from 'node:util';
 import { entriesOf } from '../../layers/plain-tree.js';
 import { onDemand } from '../../on-demand.js';
-import type { BoundField, Instance } from '../../record/bound-field.js';
+import type { BoundField, BoundSection, Instance } from '../../record/bound-field.js';
 import { constraintsOf, type Rule } from '../../schema/validator-storage.js';
-import { isTooManyProblems, UNLISTED_PROBLEMS } from '../problem-limit.js';
+import { isTooManyProblems } from '../problem-limit.js';
 import { isThenable, Pending } from '../steps.js';
 import type { BrokenRule } from './broken-rules.js';
 import { argumentsFor } from './rules.js';
 
-const brokenRules = onDemand<typeof import('./broken-rules.js')>(() =>
-  require('./broken-rules.js'),
-);
 const texts = onDemand<typeof import('./written-text.js')>(() => require('./written-text.js'));
 
 /** A field's instance, and the object that its validators are given for it. */
@@ -23,15 +20,6 @@ export interface Owner {
 export class Checks {
   readonly pending = new Pending();
   readonly broken = new Map<BoundField, { owner: Owner; list: BrokenRule[] }>();
-
-  /** Turns the broken rules into problems on their fields. */
-  report(): void {
-    for (const [bound, { owner, list }] of this.broken) {
-      bound.problems = bound.problems.concat(brokenRules().problemsOf(list, bound, owner.instance));
-      if (isTooManyProblems(list.length))
-        bound.fail({ message: UNLISTED_PROBLEMS, match: bound.source });
-    }
-  }
 
   /** Returns whether the value has items. A list may have millions, so it is not copied. */
   checkItems(
@@ -55,34 +43,47 @@ export class Checks {
     return entries !== undefined;
   }
 
+  /** Checks a value, or each of its items, with the object that its class's view gives. */
+  checkAsViewed(rule: Rule, bound: BoundField, section: BoundSection, value: unknown): void {
+    judge(section, bound, (owner) => {
+      if (!rule.each || !this.checkItems(rule, bound, owner, value))
+        this.check(rule, bound, owner, value);
+    });
+  }
+
   check(rule: Rule, bound: BoundField, owner: Owner, value: unknown, at?: string | number): void {
-    for (const constraint of constraintsOf(rule)) {
+    const constraints = constraintsOf(rule);
+    for (let each = 0; each < constraints.length; each++) {
+      const constraint = constraints[each];
       let verdict: unknown;
+      let thrown: BrokenRule['thrown'];
       try {
         verdict = constraint.instance.validate(
           value,
           argumentsFor(rule, owner.object, bound.partial ?? bound.value),
         );
       } catch (error) {
-        this.#fail(bound, owner, {
+        thrown = { error };
+      }
+      if (verdict !== true)
+        this.#weigh(verdict, bound, owner, {
           rule,
           constraint,
           value,
           key: at?.toString(),
-          thrown: { error },
+          thrown,
         });
-        continue;
-      }
-      if (verdict === true) continue;
-      const key = at?.toString();
-      const breach = { rule, constraint, value, key };
-      if (isThenable(verdict)) this.#await(verdict, bound, owner, breach);
-      else if (!verdict) {
-        const isConverted = value != null && typeof value !== 'string';
-        const text = isConverted ? texts().writtenText(rule, bound, value, key) : undefined;
-        if (text === undefined) this.#fail(bound, owner, breach);
-        else this.check(rule, bound, owner, text, key);
-      }
+    }
+  }
+
+  #weigh(verdict: unknown, bound: BoundField, owner: Owner, breach: BrokenRule): void {
+    const { rule, value, key, thrown } = breach;
+    if (isThenable(verdict)) this.#await(verdict, bound, owner, breach);
+    else if (!verdict) {
+      const isConverted = !thrown && value != null && typeof value !== 'string';
+      const text = isConverted ? texts().writtenText(rule, bound, value, key) : undefined;
+      if (text === undefined) this.#fail(bound, owner, breach);
+      else this.check(rule, bound, owner, text, key);
     }
   }
 
@@ -99,4 +100,13 @@ export class Checks {
     if (!isTooManyProblems(entry.list.length)) entry.list.push(breach);
     this.broken.set(bound, entry);
   }
+}
+
+export function judge(
+  { view, instance }: BoundSection,
+  bound: BoundField,
+  run: (owner: Owner) => void,
+): void {
+  if (view) view.judge(bound, (object) => run({ instance, object }));
+  else run({ instance, object: instance });
 }

@@ -5,8 +5,9 @@ import type { BoundConfig, BoundField, BoundSection } from '../../record/bound-f
 import { Problem } from '../../record/problem.js';
 import { gateOf, isCondition } from '../../schema/class-validator.js';
 import { retype } from '../../schema/describe-class.js';
-import { hasSecretField, isScalar, sectionWithin } from '../../schema/description.js';
+import { isScalar, sectionWithin } from '../../schema/description.js';
 import type { Rule } from '../../schema/validator-storage.js';
+import { hasSecretField } from '../../secrets/decide/secret-types.js';
 import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { BindContext } from '../context.js';
 import { convert } from '../convert/scalars.js';

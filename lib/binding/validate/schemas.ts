@@ -8,7 +8,7 @@ import {
   type Instance,
   looseField,
 } from '../../record/bound-field.js';
-import { UNKNOWN } from '../../schema/infer-type.js';
+import { UNKNOWN } from '../../schema/description.js';
 import type { SchemaIssue, SchemaResult } from '../../schema/standard-schema.js';
 import { describeThrown } from '../../secrets/hide/mask.js';
 import { Pending, type Steps } from '../steps.js';

@@ -1,12 +1,17 @@
-// Broken rules that must not stop a start.
+// What follows once a field has failed or a rule is broken.
+import { types } from 'node:util';
 import { describeMatch } from '../../layers/match.js';
-import { type BoundField, fieldsBelow } from '../../record/bound-field.js';
+import { type BoundField, type BoundSection, fieldsBelow } from '../../record/bound-field.js';
 import { isMissing } from '../../schema/conditions.js';
 import type { Rule } from '../../schema/validator-storage.js';
 import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { BindContext } from '../context.js';
+import { isTooManyProblems, UNLISTED_PROBLEMS } from '../problem-limit.js';
 import type { Steps } from '../steps.js';
+import { problemsOf, withCustomMessage } from './broken-rules.js';
 import type { Checks } from './checks.js';
+import { judge } from './checks.js';
+import { passesGates, selectedRules } from './rules.js';
 import { hintAtVerbatim, restoreWrittenPems } from './written-pems.js';
 
 /** Reports the broken rules. A field whose rules want its PEM text as written gets that instead. */
@@ -24,7 +29,7 @@ export function* reportBroken(
   if (retried.length && !context.isolated) yield* checks.pending.wait();
   for (const [bound, first] of retried)
     if (checks.broken.has(bound)) checks.broken.set(bound, first);
-  checks.report();
+  report(checks);
   for (const [bound] of retried) hintAtVerbatim(bound);
 }
 
@@ -47,5 +52,35 @@ export function excuse(
       `${bound.path.join('.')}, from ${from}, breaks a rule whose condition reads NODE_ENV, which the ` +
         'class does not declare; correct the value, and declare NODE_ENV as a field to have it refused',
     );
+  }
+}
+
+/** Words the problems of a field that could not be read, and validates those of its items that could. */
+export function reviewFailed(
+  bound: BoundField,
+  owner: BoundSection,
+  checks: Checks,
+  context: BindContext,
+): void {
+  bound.problems = bound.problems.map((problem) =>
+    withCustomMessage(problem, bound, owner.instance),
+  );
+  const { field, partial, problems } = bound;
+  const unreadable = new Set(problems.map(({ keys }) => keys?.[0]));
+  const rules = selectedRules(field.rules, context.options.validation);
+  // A set drops repeated items, so a report could not say which item is meant.
+  if (!partial || types.isSet(partial) || !passesGates(rules, owner, bound, partial)) return;
+  for (const rule of rules) {
+    if (!rule.each || !rule.constraintCls || rule.validateIf) continue;
+    judge(owner, bound, (judged) => checks.checkItems(rule, bound, judged, partial, unreadable));
+  }
+}
+
+/** Turns the broken rules into problems on their fields. */
+function report({ broken }: Checks): void {
+  for (const [bound, { owner, list }] of broken) {
+    bound.problems = bound.problems.concat(problemsOf(list, bound, owner.instance));
+    if (isTooManyProblems(list.length))
+      bound.fail({ message: UNLISTED_PROBLEMS, match: bound.source });
   }
 }

@@ -1,7 +1,7 @@
 import { splitLevels } from '../../layers/names.js';
 import { gateOf, isCondition } from '../../schema/class-validator.js';
 import type { ConfigReader } from '../../schema/config-reader.js';
-import { conditionOf, settingsOf } from '../../schema/registry.js';
+import { conditionOf, declaredPrefix } from '../../schema/registry.js';
 import type { Catalog, CatalogEntry } from '../catalog.js';
 import { valueByDefault } from '../read-back.js';
 import { type Outline, rowsOf } from '../rows.js';
@@ -28,7 +28,7 @@ export class Switches {
   ofClass({ config }: CatalogEntry): StoredSwitch | undefined {
     const when = conditionOf(config);
     const reader = {
-      get: (other: typeof config) => this.#at(settingsOf(other).prefix),
+      get: (other: typeof config) => this.#at(declaredPrefix(other)),
       value: (path: string, fallback?: unknown) => this.#at(splitLevels(path)) ?? fallback,
     };
     return when && this.#run(() => when(reader as ConfigReader));

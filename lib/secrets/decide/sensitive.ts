@@ -6,9 +6,11 @@ export type IsSensitive = (levels: readonly string[]) => boolean;
  * The test behind the `sensitive` option. An entry matches any run of whole levels, in any
  * spelling: `database.url`, `DATABASE_URL` and `url` all match the path `database.url`.
  */
-export function sensitiveTest(entries: readonly string[] = []): IsSensitive {
-  const names = new Set(entries.map(flatten));
-  if (!names.size) return () => false;
+export function sensitiveTest(entries?: readonly string[]): IsSensitive {
+  return entries?.length ? matcherOf(new Set(entries.map(flatten))) : () => false;
+}
+
+function matcherOf(names: ReadonlySet<string>): IsSensitive {
   return (path) => {
     const levels = path.flatMap(splitLevels).map(flatten);
     return levels.some((_, start) => {

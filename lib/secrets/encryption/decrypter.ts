@@ -1,5 +1,5 @@
-import { scalarsOf } from '../../layers/lookup.js';
 import { textOf } from '../../layers/match.js';
+import { scalarsOf } from '../../layers/named-values.js';
 import type { Scope } from '../../layers/scope.js';
 import { type EncryptionKey, unseal } from './ciphers.js';
 import { DecryptionError } from './decryption-error.js';

@@ -80,9 +80,11 @@ export function wrapSecrets({ instance, fields }: BoundSection): void {
  */
 export function maskSection(section: BoundSection): void {
   const { instance, fields, description } = section;
+  const keys: string[] = [];
   // A section masks its own fields, so that its shape stays readable.
-  const masked = fields.filter(({ secret, sections }) => secret && !sections.length);
-  const keys = masked.map(({ field }) => field.key);
+  fields.forEach(
+    ({ secret, sections, field }) => secret && !sections.length && keys.push(field.key),
+  );
   if (!secretKeys.has(instance)) addPrinters(instance);
   secretKeys.set(instance, keys);
   if (!keys.length && !description.schema) return;

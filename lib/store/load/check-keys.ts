@@ -1,9 +1,10 @@
 import type { BindContext } from '../../binding/context.js';
 import { checkDoubts } from '../../binding/diagnose/doubts/step.js';
 import { findUnusedKeys } from '../../binding/diagnose/unused-keys.js';
-import { type BoundField, fieldsBelow } from '../../record/bound-field.js';
+import { type BoundField, gather } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import type { Entry } from '../bound-classes.js';
+import { sourcesOf } from '../bound-classes.js';
 import type { PassPlan } from './pass-plan.js';
 import type { Fetched } from './sources.js';
 
@@ -23,27 +24,25 @@ export function checkKeys(
   fetched: Fetched,
 ): ConfigIssue[] {
   const { context, rootSources, isPartial, reload, known } = plan;
+  const configs = entries.map(({ bound }) => bound);
   if (isPartial) {
     // A variable that looks stray may belong to a class that is imported later.
     const hasFailed = ownFields.some(({ problems }) => problems.length);
-    checkDoubts(hasFailed ? entries.map(({ bound }) => bound) : [], ownFields, bindContext);
+    checkDoubts(hasFailed ? configs : [], ownFields, bindContext);
     return [];
   }
   const isRootDue = reload !== undefined || rootSources.some(({ isChecked }) => !isChecked);
-  const readEarly = isRootDue && !reload ? (known?.entries ?? []) : [];
-  const fields = readEarly.flatMap(({ bound }) => fieldsBelow(bound.root)).concat(ownFields);
-  checkDoubts(
-    [...readEarly, ...entries].map(({ bound }) => bound),
-    fields,
-    bindContext,
-  );
+  const readEarly =
+    isRootDue && !reload && known?.size ? known.entries.map(({ bound }) => bound) : [];
+  const fields = readEarly.length ? gather(readEarly).fields.concat(ownFields) : ownFields;
+  checkDoubts(readEarly.concat(configs), fields, bindContext);
 
-  const sources = [...(isRootDue ? rootSources : []), ...entries.flatMap((each) => each.sources)];
-  const files = fetched.layersOf(sources).filter(({ traits }) => traits.kind === 'file');
+  const layers = fetched.layersOf((isRootDue ? rootSources : []).concat(sourcesOf(entries)));
+  const files = layers.filter(({ traits }) => traits.kind === 'file');
   const issues = findUnusedKeys(files, fields, bindContext.findings);
   if (context.strict) return issues;
-  for (const { variable, origin, message, hint } of issues) {
+  issues.forEach(({ variable, origin, message, hint }) => {
     if (hint) context.warn(`${variable} in ${origin} ${message}; ${hint}`);
-  }
+  });
   return [];
 }

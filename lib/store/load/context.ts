@@ -36,13 +36,12 @@ const LAZY_PROPERTIES = {
 
 /** The one object that a store hands to all its loaders. */
 export function createContext(options: ConfigModuleOptions, parts: ContextParts): LoaderContext {
-  const context = {
-    ...options,
-    env: options.env ?? process.env,
-    cwd: options.cwd === undefined ? process.cwd() : resolve(options.cwd),
-    warn: parts.warn,
-    [STORE_STATE]: parts.state,
-    [LAZY]: { signal: parts.signal },
-  };
+  // Adding to a spread copy is several times slower.
+  const context = Object.assign({}, options) as Record<PropertyKey, unknown>;
+  context.env = options.env ?? process.env;
+  context.cwd = options.cwd === undefined ? process.cwd() : resolve(options.cwd);
+  context.warn = parts.warn;
+  context[STORE_STATE] = parts.state;
+  context[LAZY] = { signal: parts.signal };
   return Object.defineProperties(context as object, LAZY_PROPERTIES) as LoaderContext;
 }

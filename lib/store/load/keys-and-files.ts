@@ -4,7 +4,7 @@ import type { Findings } from '../../layers/findings.js';
 import type { Scope } from '../../layers/scope.js';
 import { SourceError } from '../../layers/source-error.js';
 import { stateOf, trackerOf } from '../../loaders/loader.js';
-import { inspectPath, readText, readValueFile } from '../../loaders/read-file.js';
+import { inspectPath, readIfThere, readValueFile } from '../../loaders/read-file.js';
 import { onDemand } from '../../on-demand.js';
 import { sensitiveTest } from '../../secrets/decide/sensitive.js';
 import type { LoaderContext } from '../options.js';
@@ -36,9 +36,4 @@ export function createBindContext(
       return readValueFile(path, stats, stateOf(context));
     },
   };
-}
-
-function readIfThere(path: string, context: LoaderContext): string | undefined {
-  const stats = inspectPath(path, trackerOf(context));
-  return stats && readText(path, stats);
 }

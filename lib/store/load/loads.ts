@@ -27,7 +27,6 @@ export interface Request extends Pick<PassPlan, 'entries' | 'reload' | 'isPartia
 
 /** Runs the passes of one store, and keeps what one hands to the next. */
 export class Loads {
-  readonly queue = new LoadQueue();
   readonly classes = new BoundClasses();
   readonly secrets = new KnownSecrets();
   readonly warnings: Warnings;
@@ -45,6 +44,7 @@ export class Loads {
   readonly #awaited = new Set<ConfigClass>();
   /** How many of `#reserved` the current findings know. */
   #marked = 0;
+  #queue?: LoadQueue;
   #context?: LoaderContext;
   #abort?: AbortController;
   #population?: Population;
@@ -59,6 +59,10 @@ export class Loads {
   ) {
     this.warnings = new Warnings(options, logger);
     this.rootSources = toSources(options.loaders ?? defaultLoaders());
+  }
+
+  get queue(): LoadQueue {
+    return (this.#queue ??= new LoadQueue());
   }
 
   /** Made at first use, so that a lazy store sees the folder and environment of its first read. */
@@ -80,14 +84,18 @@ export class Loads {
 
   /** Runs one pass, which has failed if it has issues. */
   *attempt(request: Request): Steps<LoadPass> {
-    const { context, state, options } = this;
-    const earlier = request.reload ? undefined : this.lastGood;
-    const held = this.warnings.hold();
+    const { context, state, options, warnings } = this;
+    const { reload } = request;
+    const earlier = reload ? undefined : this.lastGood;
+    const held = warnings.hold();
     const keepSources = (): void => {
       if (!options.failOnWarnings || !held.size) this.#keepSources(pass);
     };
     const pass: LoadPass = new LoadPass({
-      ...request,
+      entries: request.entries,
+      reload,
+      isPartial: request.isPartial,
+      question: request.question,
       context,
       rootSources: this.rootSources,
       reserved: this.#reserved.slice(earlier ? this.#marked : 0),
@@ -95,11 +103,12 @@ export class Loads {
       known: this.classes,
       isAwaited: this.isAwaited,
       secrets: this.secrets,
-      onSourcesRead: this.isLazy && !request.reload ? keepSources : undefined,
+      onSourcesRead: this.isLazy && !reload ? keepSources : undefined,
     });
-    const [reserved, wasBackground] = [this.#reserved.length, state.isBackground];
+    const reserved = this.#reserved.length;
+    const wasBackground = state.isBackground;
     (context as { env: unknown }).env = realVariables(options.env ?? process.env);
-    state.isBackground = request.reload === 'watcher';
+    state.isBackground = reload === 'watcher';
     this.running++;
     try {
       yield* pass.run();
@@ -111,7 +120,7 @@ export class Loads {
       this.running--;
       this.latest = pass;
       state.isBackground = wasBackground;
-      this.warnings.release(held, pass.scrub, request.reload !== undefined && !pass.issues.length);
+      warnings.release(held, pass.scrub, reload !== undefined && !pass.issues.length);
     }
     return pass;
   }
@@ -119,7 +128,7 @@ export class Loads {
   /** Makes a good pass the store's state. */
   commit(pass: LoadPass): void {
     this.#keepSources(pass);
-    if (!pass.plan.isPartial) for (const source of this.rootSources) source.isChecked = true;
+    if (!pass.plan.isPartial) this.rootSources.forEach((source) => (source.isChecked = true));
     this.#populate?.();
     this.#populate = undefined;
   }

@@ -2,6 +2,7 @@ import { completeClasses, readClass } from '../../binding/bind.js';
 import type { BindContext } from '../../binding/context.js';
 import { valuesLayer } from '../../binding/read/values-layer.js';
 import type { Steps } from '../../binding/steps.js';
+import { Pending } from '../../binding/steps.js';
 import { Findings } from '../../layers/findings.js';
 import type { Layer } from '../../layers/layer.js';
 import { Scope } from '../../layers/scope.js';
@@ -12,11 +13,13 @@ import { conditionOf, variantsOf } from '../../schema/registry.js';
 import { KnownSecrets } from '../../secrets/hide/known-secrets.js';
 import type { Scrub } from '../../secrets/hide/mask.js';
 import type { Entry, PlannedEntry } from '../bound-classes.js';
+import { sourcesOf } from '../bound-classes.js';
 import type { Conditions } from '../conditions/conditions.js';
 import { rehearsal } from '../rehearsal.js';
 import { checkKeys } from './check-keys.js';
 import { createBindContext } from './keys-and-files.js';
 import type { PassPlan } from './pass-plan.js';
+import type { Trigger } from './pass-plan.js';
 import { labelOf, prefixOf } from './plan.js';
 import { Fetched, fetchSources, type Source } from './sources.js';
 
@@ -67,48 +70,62 @@ export class LoadPass {
   }
 
   get fetchedLayers(): Layer[] {
-    return [...this.#fetched.layers.values()].flat();
+    const all: Layer[] = [];
+    this.#fetched.layers.forEach((layers) => all.push(...layers));
+    return all;
   }
 
   *run(): Steps<void> {
+    const { rootSources, entries, reload, question, context } = this.plan;
     try {
-      yield* this.#fetchAndBind();
+      const conditional = reload ? [] : entries.filter(isConditional);
+      const plain = conditional.length ? entries.filter((each) => !isConditional(each)) : entries;
+      const fetching = this.#fetch(rootSources.concat(sourcesOf(plain)));
+      if (fetching.parts.length) yield fetching;
+      if (reload) this.#stopAtLostSource(reload);
+      if (!this.#isStopped) {
+        this.#openRoot();
+        yield* this.#bindFetched(plain);
+        if (conditional.length || question) yield* this.#settle(conditional);
+      }
     } finally {
-      const layers = [...this.rootLayers, ...this.fetchedLayers];
-      const { context: options } = this.plan;
-      this.secrets.learn({ fields: this.#fields, layers, findings: this.findings, options });
+      const layers = this.rootLayers.concat(this.fetchedLayers);
+      this.secrets.learn({
+        fields: this.#fields,
+        layers,
+        findings: this.findings,
+        options: context,
+      });
     }
-    this.#diagnose();
+    if (!this.#isStopped) this.#add(checkKeys(this, this.#fields, this.#fetched));
+    const hasFailed = this.#fields.some(({ problems }) => problems.length);
+    if (hasFailed || this.issues.length || this.hasSourceFailure || this.conditions)
+      this.#writeIssues(hasFailed);
   }
 
-  *#fetchAndBind(): Steps<void> {
-    const { rootSources, entries, reload, question } = this.plan;
-    const waits = ({ binding }: PlannedEntry): boolean => !reload && !!conditionOf(binding.config);
-    const [plain, conditional] = [entries.filter((each) => !waits(each)), entries.filter(waits)];
-    yield* this.#fetch([...rootSources, ...plain.flatMap(({ sources }) => sources)]);
-    if (reload) this.#add(vanished().findVanished(this.#fetched, reload === 'watcher'));
-    // A reload stops at a failed source, as its missing values would be reported as well.
-    this.#isStopped = reload !== undefined && this.issues.length + this.#fetched.failures.size > 0;
-    if (this.#isStopped) return;
-    this.#openRoot();
-    yield* this.#bindFetched(plain);
-    if (!conditional.length && !question) return;
+  /** A reload stops at a failed source, as its missing values would be reported as well. */
+  #stopAtLostSource(trigger: Trigger): void {
+    this.#add(vanished().findVanished(this.#fetched, trigger === 'watcher'));
+    this.#isStopped = this.issues.length + this.#fetched.failures.size > 0;
+  }
+
+  #settle(conditional: readonly PlannedEntry[]): Steps<void> {
     this.conditions = new (conditions().Conditions)(this, conditional);
-    yield* this.conditions.settle();
+    return this.conditions.settle();
   }
 
   /** Binds more classes, whose own sources are fetched first. */
   *bind(entries: readonly PlannedEntry[]): Steps<Entry[]> {
-    yield* this.#fetch(entries.flatMap(({ sources }) => sources));
+    yield* this.#fetch(sourcesOf(entries)).wait();
     return yield* this.#bindFetched(entries);
   }
 
   /** Makes what was fetched the last good state of each source. */
   commit(): void {
-    for (const [source, layers] of this.#fetched.layers) source.layers = layers;
+    this.#fetched.layers.forEach((layers, source) => (source.layers = layers));
   }
 
-  #fetch(sources: readonly Source[]): Steps<void> {
+  #fetch(sources: readonly Source[]): Pending {
     const due = sources.filter((source) => this.plan.reload || !source.layers);
     return fetchSources(due, this.plan.context, this.#fetched);
   }
@@ -123,30 +140,42 @@ export class LoadPass {
   }
 
   *#bindFetched(planned: readonly PlannedEntry[]): Steps<Entry[]> {
-    const entries = planned.map((entry) => ({ ...entry, bound: this.#read(entry) }));
+    const entries = planned.map(this.#read, this);
     const configs = entries.map(({ bound }) => bound);
-    const bindings = entries.map(({ binding }) => binding);
-    if (bindings.some(({ config }) => variantsOf(config).length))
+    if (entries.some(({ binding }) => variantsOf(binding.config).length)) {
+      const bindings = entries.map(({ binding }) => binding);
       reserving().reserveKeys(this.findings, this.rootScope, bindings, []);
+    }
     const fields = yield* completeClasses(configs, this.bindContext);
     this.#fields = this.#fields.length ? this.#fields.concat(fields) : fields;
     rehearsal.current?.review(configs, this.rootLayers);
-    for (const entry of entries) this.entries.push(entry);
+    entries.forEach((entry) => this.entries.push(entry));
     return entries;
   }
 
-  #read({ binding, sources, values }: PlannedEntry): BoundConfig {
-    const { rootLayers, rootScope } = this;
+  #read({ binding, sources, values }: PlannedEntry): Entry {
     const prefix = prefixOf(binding);
+    const { layers, scope } =
+      sources.length || values
+        ? this.#stack(sources, values, prefix)
+        : { layers: this.rootLayers, scope: this.rootScope };
+    const request = { target: binding.config, label: labelOf(binding), prefix, layers, scope };
+    return { binding, sources, values, bound: readClass(request, this.bindContext) };
+  }
+
+  /** The root's layers, with those of one class on top. */
+  #stack(
+    sources: readonly Source[],
+    values: object | undefined,
+    prefix: string[],
+  ): Pick<BoundConfig, 'layers' | 'scope'> {
+    const { rootLayers, rootScope } = this;
     const own = this.#fetched.layersOf(sources);
     if (values) own.push(valuesLayer('the forFeatureAsync factory', values, prefix));
-    const layers = own.length ? [...rootLayers, ...own] : rootLayers;
-    if (own.length) this.#expand(layers, rootLayers.length);
-    const scope = own.length ? new (stacked().StackedScope)(rootScope, own) : rootScope;
-    return readClass(
-      { target: binding.config, label: labelOf(binding), prefix, layers, scope },
-      this.bindContext,
-    );
+    if (!own.length) return { layers: rootLayers, scope: rootScope };
+    const layers = [...rootLayers, ...own];
+    this.#expand(layers, rootLayers.length);
+    return { layers, scope: new (stacked().StackedScope)(rootScope, own) };
   }
 
   #expand(layers: readonly Layer[], firstNew: number): void {
@@ -154,19 +183,20 @@ export class LoadPass {
     this.#add(expansion().expand(layers, firstNew, this.bindContext));
   }
 
-  #diagnose(): void {
+  #writeIssues(hasFailedField: boolean): void {
     const { secrets, scrub } = this;
-    const fields = this.#fields;
     this.issues.unshift(...this.#fetched.issues(scrub));
-    if (!this.#isStopped) this.#add(checkKeys(this, fields, this.#fetched));
-    if (fields.some(({ problems }) => problems.length)) {
+    if (hasFailedField)
       for (const config of this.configs) this.#add(report().issuesOf(config, scrub));
-    }
     this.#add(this.conditions?.issues(scrub) ?? []);
     this.issues.forEach((issue, at) => (this.issues[at] = secrets.inIssue(issue)));
   }
 
   #add(issues: readonly ConfigIssue[]): void {
-    for (const issue of issues) this.issues.push(issue);
+    issues.forEach((issue) => this.issues.push(issue));
   }
+}
+
+function isConditional({ binding }: PlannedEntry): boolean {
+  return conditionOf(binding.config) !== undefined;
 }

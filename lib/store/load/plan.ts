@@ -1,6 +1,6 @@
 import { splitLevels } from '../../layers/names.js';
 import type { ConfigClass } from '../../schema/config-class.js';
-import { registeredClasses, settingsOf, tokenOf } from '../../schema/registry.js';
+import { declaredPrefix, registeredClasses, tokenOf } from '../../schema/registry.js';
 import type { ConfigLoader, ConfigModuleOptions } from '../options.js';
 
 /** One use of a class. */
@@ -34,7 +34,7 @@ export function identityOf(binding: Binding): object {
 }
 
 export function prefixOf({ config, prefix }: Binding): string[] {
-  return prefix === undefined ? settingsOf(config).prefix : splitLevels(prefix);
+  return prefix === undefined ? declaredPrefix(config) : splitLevels(prefix);
 }
 
 export function labelOf({ config, name }: Binding): string {
@@ -42,12 +42,10 @@ export function labelOf({ config, name }: Binding): string {
 }
 
 /** The classes that the root module provides. */
-export function rootClasses({
-  autoload = true,
-  providers = [],
-}: ConfigModuleOptions): ConfigClass[] {
-  const listed = providers.map((provider) => toBinding(provider).config);
-  return [...new Set([...(autoload ? registeredClasses() : []), ...listed])];
+export function rootClasses({ autoload = true, providers }: ConfigModuleOptions): ConfigClass[] {
+  const registered = autoload ? registeredClasses() : [];
+  if (!providers) return registered;
+  return [...new Set(registered.concat(providers.map((provider) => toBinding(provider).config)))];
 }
 
 /** Each root class's binding: that of a `forFeature` which lists it unnamed, else a plain one. */
@@ -66,10 +64,11 @@ export function rootBindings(
 /** All that an app with these options and features binds. */
 export function planBindings(
   options: ConfigModuleOptions,
-  features: readonly Binding[] = [],
+  features?: readonly Binding[],
 ): Binding[] {
-  const roots = rootBindings(rootClasses(options), options, features);
-  return features.length ? distinctBindings([...roots, ...features]) : roots;
+  const configs = rootClasses(options);
+  if (!features?.length) return configs.map((config) => ({ config }));
+  return distinctBindings(rootBindings(configs, options, features).concat(features));
 }
 
 export function distinctBindings(bindings: readonly Binding[]): Binding[] {

@@ -1,4 +1,4 @@
-import { Pending, type Steps } from '../../binding/steps.js';
+import { Pending } from '../../binding/steps.js';
 import type { Layer } from '../../layers/layer.js';
 import { locate } from '../../layers/match.js';
 import { SourceError } from '../../layers/source-error.js';
@@ -27,30 +27,30 @@ export class Fetched {
   readonly asked: Source[] = [];
 
   issues(scrub: Scrub): ConfigIssue[] {
-    if (!this.failures.size) return [];
     return this.asked.flatMap((source) => this.failures.get(source)?.(scrub) ?? []);
   }
 
   /** The layers of these sources: from this pass, else from the last good one. */
   layersOf(sources: readonly Source[]): Layer[] {
     const layers: Layer[] = [];
-    for (const source of sources) layers.push(...(this.layers.get(source) ?? source.layers ?? []));
+    for (let at = 0; at < sources.length; at++)
+      layers.push(...(this.layers.get(sources[at]) ?? sources[at].layers ?? []));
     return layers;
   }
 }
 
-export function toSources(loaders: readonly unknown[] = []): Source[] {
+export function toSources(loaders: readonly unknown[]): Source[] {
   return loaders.map((given, index) => ({ loader: toLoader(given, index) }));
 }
 
-/** Runs loaders all at once. One that fails does not stop the others. */
-export function* fetchSources(
+/** Runs loaders all at once. One that fails does not stop the others. Gives those that are not done. */
+export function fetchSources(
   sources: readonly Source[],
   context: LoaderContext,
   fetched: Fetched,
-): Steps<void> {
+): Pending {
   const pending = new Pending();
-  for (const source of sources) {
+  sources.forEach((source) => {
     const { loader } = source;
     fetched.asked.push(source);
     pending.run(
@@ -59,8 +59,8 @@ export function* fetchSources(
       (result) => fetched.layers.set(source, layersOf(result, loader.name)),
       (error) => fetched.failures.set(source, (scrub) => sourceIssue(error, loader.name, scrub)),
     );
-  }
-  yield* pending.wait();
+  });
+  return pending;
 }
 
 function sourceIssue(error: unknown, name: string, scrub: Scrub): ConfigIssue {

@@ -15,7 +15,7 @@ export class Warnings {
   /** One set for each load under way. An early `get` may run while another load waits. */
   readonly #held: Set<string>[] = [];
   /** Warnings that count as the next load's. */
-  readonly pending = new Set<string>();
+  pending = new Set<string>();
   #given = new Set<string>();
 
   /** @param fallback where warnings go if the options name no logger */
@@ -38,20 +38,22 @@ export class Warnings {
 
   /** Gives the set that collects the warnings from now on. */
   hold(): Set<string> {
-    this.#held.push(new Set(this.pending));
-    this.pending.clear();
-    return this.#held[this.#held.length - 1];
+    const held = this.pending;
+    this.pending = new Set();
+    this.#held.push(held);
+    return held;
   }
 
   /** @param isWhole a good reload ended, so an earlier warning is given again if its cause returns */
   release(held: Set<string>, scrub: Scrub, isWhole: boolean): void {
     this.#held.splice(this.#held.indexOf(held), 1);
-    const fresh = [...held].filter((message) => !this.#given.has(message));
+    const given = this.#given;
     if (isWhole) this.#given = held;
-    for (const message of fresh) {
+    held.forEach((message) => {
+      if (given.has(message)) return;
       this.#given.add(message);
       this.#log(message, scrub);
-    }
+    });
   }
 
   #log(message: string, scrub: Scrub): void {

@@ -14,7 +14,10 @@ export function writtenTo(env: Environment): Map<string, string> {
 /** An environment without what `populateEnv` wrote, unless other code has changed that since. */
 export function realVariables(env: Environment): Environment {
   const written = writtenTo(env);
-  if (!written.size) return env;
+  return written.size ? without(written, env) : env;
+}
+
+function without(written: ReadonlyMap<string, string>, env: Environment): Environment {
   const isReal = (name: string | symbol): boolean =>
     typeof name === 'symbol' || !written.has(name) || written.get(name) !== env[name];
   return new Proxy(env, {

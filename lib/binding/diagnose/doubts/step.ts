@@ -65,17 +65,18 @@ function strayVariables(configs: readonly BoundConfig[], { findings }: BindConte
   const addFrom = (layer: Layer): void => {
     if (layer.traits.kind !== 'environment' || seen.has(layer)) return;
     seen.add(layer);
-    const hasPrefix = layer.traits.variables?.prefix;
-    for (const node of layer.root.children ?? []) {
-      if (hasPrefix || /\s/.test(node.key)) add(matchBelow(rootMatch(layer), node));
-    }
+    const { children = [] } = layer.root;
+    const suspects = layer.traits.variables?.prefix
+      ? children
+      : children.filter(({ key }) => /\s/.test(key));
+    suspects.forEach((node) => add(matchBelow(rootMatch(layer), node)));
   };
-  for (const { layers, scope, root } of configs) {
+  configs.forEach(({ layers, scope, root }) => {
     layers.forEach(addFrom);
-    if (!root.path.length) continue;
+    if (!root.path.length) return;
     const below = scope.at(root.path.map(normalize));
     if (!seen.has(below)) below.matches.forEach(add);
     seen.add(below);
-  }
+  });
   return strays;
 }

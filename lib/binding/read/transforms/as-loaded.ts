@@ -1,7 +1,6 @@
 import { normalize } from '../../../layers/names.js';
 import { isPlainObject } from '../../../layers/plain-tree.js';
-import { type FieldType, isScalar, sectionWithin } from '../../../schema/description.js';
-import { UNKNOWN } from '../../../schema/infer-type.js';
+import { type FieldType, isScalar, sectionWithin, UNKNOWN } from '../../../schema/description.js';
 import { asLoaded } from '../../convert/untyped.js';
 import type { Reading, Slot } from '../reading.js';
 import { pickScalar } from '../scalar.js';

@@ -9,7 +9,6 @@ import {
   describeBuilt,
   isDecorated,
   retype,
-  sampleOf,
 } from '../../../schema/describe-class.js';
 import {
   type ClassDescription,
@@ -18,10 +17,11 @@ import {
   type SectionType,
   sectionWithin,
 } from '../../../schema/description.js';
+import { sampleOf } from '../../../schema/inheritance.js';
 import { fieldScope } from '../field-scope.js';
 import { readField } from '../field.js';
-import { startField } from '../fields.js';
 import type { Reading } from '../reading.js';
+import { startField } from '../start-field.js';
 
 /** Whether the match holds an instance that can stand for the section as it is. */
 export function isBuiltFor(type: SectionType, { node: { value }, rank }: Match): boolean {

@@ -3,8 +3,7 @@ import { isPlainObject } from '../../../layers/plain-tree.js';
 import { retype } from '../../../schema/describe-class.js';
 import type { FieldDescription, FieldType } from '../../../schema/description.js';
 import { describeThrown } from '../../../secrets/hide/mask.js';
-import type { Siblings } from '../field-scope.js';
-import type { Reading } from '../reading.js';
+import type { Reading, Siblings } from '../reading.js';
 import { loadedObject } from './siblings.js';
 
 /** The type of a field whose `@Type` looks at other values. If that throws, the field fails. */

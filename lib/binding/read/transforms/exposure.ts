@@ -1,11 +1,10 @@
 // Where `@Expose`, a class's `@Exclude` and the `transform` option would make class-transformer differ.
 import type { ClassTransformOptions } from 'class-transformer';
 import { describeMatch, type Match } from '../../../layers/match.js';
-import { isSelected } from '../../../schema/class-transformer.js';
 import { type FieldDescription, isScalar } from '../../../schema/description.js';
+import { isSelected } from '../../../schema/transformer-decorators.js';
 import { warnInOwnWords } from '../../../secrets/hide/own-words.js';
-import type { Siblings } from '../field-scope.js';
-import type { Reading } from '../reading.js';
+import type { Reading, Siblings } from '../reading.js';
 
 /** Code that can make a value out of none: it reads other values, or has a fallback. */
 const FILLS_IN = /\bobj\b|\?\?|\|\|/;

@@ -6,11 +6,11 @@ import {
   type ClassDescription,
   type FieldDescription,
   isScalar,
+  UNKNOWN,
 } from '../../../schema/description.js';
-import { UNKNOWN } from '../../../schema/infer-type.js';
+import { fieldScope } from '../field-scope.js';
+import { Reading, type Siblings } from '../reading.js';
 import { readAsLoaded } from './as-loaded.js';
-import { fieldScope, type Siblings } from '../field-scope.js';
-import { Reading } from '../reading.js';
 
 const ANY_KEYS = { kind: 'map', item: UNKNOWN } as const;
 

@@ -5,16 +5,16 @@ import { Scope } from '../../../layers/scope.js';
 import { Problem } from '../../../record/problem.js';
 import type { Transformer } from '../../../schema/class-transformer.js';
 import { retype } from '../../../schema/describe-class.js';
-import { hasSecretField, isScalar, sectionWithin } from '../../../schema/description.js';
+import { isScalar, sectionWithin } from '../../../schema/description.js';
+import { hasSecretField } from '../../../secrets/decide/secret-types.js';
 import { holdsEncrypted } from '../../../secrets/encryption/encryption.js';
 import { describeThrown } from '../../../secrets/hide/mask.js';
 import { warnInOwnWords } from '../../../secrets/hide/own-words.js';
 import { EXPECTED } from '../../convert/expected.js';
 import { convert } from '../../convert/scalars.js';
 import { isThenable } from '../../steps.js';
+import type { Reading, Siblings, Slot } from '../reading.js';
 import { readAsLoaded } from './as-loaded.js';
-import type { Siblings } from '../field-scope.js';
-import type { Reading, Slot } from '../reading.js';
 import { loadedObject } from './siblings.js';
 
 /** What class-transformer converts to before it runs a transform. */

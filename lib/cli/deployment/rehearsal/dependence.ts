@@ -1,6 +1,6 @@
 import { isThenable } from '../../../binding/steps.js';
 import { argumentsFor } from '../../../binding/validate/rules.js';
-import { scalarsOf } from '../../../layers/lookup.js';
+import { scalarsOf } from '../../../layers/named-values.js';
 import { gateOf } from '../../../schema/class-validator.js';
 import { isMissing } from '../../../schema/conditions.js';
 import { constraintsOf } from '../../../schema/validator-storage.js';
