@@ -7,31 +7,29 @@ import { isAbsolute, relative, resolve } from 'node:path';
 import { build } from 'rolldown';
 
 const RUNTIME = 'lib/(runtime)';
+/** V8 reads short names faster. Functions keep theirs, and lines stay, so that a stack is readable. */
+const SHORT_NAMES = {
+  compress: false,
+  mangle: { toplevel: true, keepNames: true },
+  codegen: { removeWhitespace: false },
+};
 
 const isPackage = (id) => !id.startsWith('.') && !id.startsWith('lib/') && !isAbsolute(id);
 const nameOf = (id) => relative('lib', id).replace(/[\\/]/g, '-').replace(/\.ts$/, '');
 
+/** @param fileOf gives the file in dist/ that has a module, if that is not the one being built */
+const linking = (fileOf) => ({
+  name: 'link',
+  async resolveId(specifier, importer, { kind }) {
+    if (!importer) return null;
+    const { id } = await this.resolve(specifier, importer);
+    const file = fileOf(id, kind === 'require-call');
+    return file ? { id: `./${file}.js`, external: true } : null;
+  },
+});
+
 export async function buildCommonJs(common, entries) {
-  const fronts = [entries.core, entries.nest].map((file) => resolve(file));
-  const inRuntime = new Set();
-  const loadedLate = new Set();
-
-  /** @param onLate is told each module that a `require` names */
-  const linking = (onLate, sharesRuntime) => ({
-    name: 'link',
-    async resolveId(specifier, importer, { kind }) {
-      if (!importer) return null;
-      const { id } = await this.resolve(specifier, importer);
-      const isRequired = kind === 'require-call';
-      if (inRuntime.has(id) && (sharesRuntime || isRequired))
-        return { id: './runtime.js', external: true };
-      if (!isRequired) return null;
-      onLate(id, this);
-      return { id: `./${nameOf(id)}.js`, external: true };
-    },
-  });
-
-  const bundle = (input, plugins, write = true) =>
+  const bundle = (input, plugins, { write = true, minify } = {}) =>
     build({
       ...common,
       input,
@@ -52,12 +50,21 @@ export async function buildCommonJs(common, entries) {
         minifyInternalExports: false,
         externalLiveBindings: false,
         comments: { jsdoc: false },
+        ...(minify && { minify }),
       },
     });
 
-  const { output } = await bundle(fronts, [linking(() => undefined)], false);
-  for (const id of output.flatMap((chunk) => chunk.moduleIds))
-    if (!fronts.includes(id)) inRuntime.add(id);
+  const fronts = [entries.core, entries.nest].map((file) => resolve(file));
+  const { output } = await bundle(fronts, [linking((_, isLate) => isLate && 'late')], {
+    write: false,
+  });
+  const modules = output.flatMap((chunk) => chunk.moduleIds);
+  const inRuntime = new Set(modules.filter((id) => !fronts.includes(id)));
+
+  const late = new Set();
+  const noteLate = (id, isLate) => void (isLate && !inRuntime.has(id) && late.add(id));
+  await bundle(entries, [linking(noteLate)], { write: false });
+  const fileOf = (id) => (inRuntime.has(id) ? 'runtime' : late.has(id) && nameOf(id));
 
   const allExports = {
     name: 'all-exports',
@@ -67,23 +74,13 @@ export async function buildCommonJs(common, entries) {
         ? [...inRuntime].map((each) => `export * from ${JSON.stringify(each)};`).join('\n')
         : null,
   };
-  await bundle({ runtime: RUNTIME }, [allExports, linking((id) => loadedLate.add(id))]);
+  await bundle({ runtime: RUNTIME }, [allExports, linking((id, isLate) => isLate && fileOf(id))], {
+    minify: SHORT_NAMES,
+  });
 
-  const emit = (id, context) =>
-    context.emitFile({
-      type: 'chunk',
-      id,
-      fileName: `${nameOf(id)}.js`,
-      preserveSignature: 'allow-extension',
-    });
-  const late = {
-    name: 'late',
-    buildStart() {
-      for (const id of loadedLate) emit(id, this);
-    },
-  };
   const { index, ...others } = entries;
-  await bundle(others, [late, linking(emit, true)]);
+  const lateEntries = Object.fromEntries([...late].map((id) => [nameOf(id), id]));
+  await bundle({ ...others, ...lateEntries }, [linking(fileOf)]);
   // On its own, or it would load the files of `core` and `nest` for their side effects.
-  await bundle({ index }, [linking(emit, true)]);
+  await bundle({ index }, [linking(fileOf)]);
 }

@@ -15,6 +15,7 @@ export class KeyIndex {
   private readonly parents: Match[] = [];
   private readonly nodes: TreeNode[] = [];
   private readonly keys: string[] = [];
+  private readonly letters: string[];
   private readonly firstWithLetters = new Map<string, number>();
   /** The next position whose key has the same letters. */
   private readonly nextAlike: (number | undefined)[];
@@ -31,7 +32,7 @@ export class KeyIndex {
         keys.push(parent.rest || below[at].key);
       }
     }
-    const letters = lettersOf(keys);
+    const letters = (this.letters = lettersOf(keys));
     const nextAlike = (this.nextAlike = new Array<number | undefined>(keys.length));
     for (let at = keys.length - 1; at >= 0; at--) {
       nextAlike[at] = firstWithLetters.get(letters[at]);
@@ -50,21 +51,27 @@ export class KeyIndex {
 
   /** The keys whose first level is this name. */
   startingWith(name: string): Match[] {
-    const sorted = (this.sortedLetters ??= [...this.firstWithLetters.keys()].sort());
-    const found: [position: number, Match][] = [];
+    const { firstWithLetters, nextAlike, letters } = this;
+    const sorted = (this.sortedLetters ??= Array.from(firstWithLetters.keys()).sort());
+    const positions: number[] = [];
     for (let row = firstAtLeast(sorted, name); sorted[row]?.startsWith(name); row++) {
-      const length = sorted[row] === name ? Infinity : name.length;
-      for (
-        let at = this.firstWithLetters.get(sorted[row]);
-        at !== undefined;
-        at = this.nextAlike[at]
-      ) {
-        const match = cutAfter(this.matchAt(at), this.keys[at], length);
-        checkRoom(found.length);
-        if (match) found.push([at, match]);
-      }
+      for (let at = firstWithLetters.get(sorted[row]); at !== undefined; at = nextAlike[at])
+        positions.push(at);
     }
-    return found.sort((a, b) => a[0] - b[0]).map((each) => each[1]);
+    const found: Match[] = [];
+    // A typed array sorts by number, with no function to call.
+    Uint32Array.from(positions)
+      .sort()
+      .forEach((at) => {
+        const match = cutAfter(
+          this.matchAt(at),
+          this.keys[at],
+          letters[at] === name ? Infinity : name.length,
+        );
+        checkRoom(found.length);
+        if (match) found.push(match);
+      });
+    return found;
   }
 
   private matchAt(position: number): Match {
@@ -84,7 +91,8 @@ function lettersOf(keys: readonly string[]): string[] {
 function cutAfter(match: Match, key: string, letters: number): Match | undefined {
   let end = 0;
   for (let seen = 0; seen < letters && end < key.length; end++) {
-    if (!'-_.'.includes(key[end])) seen++;
+    const char = key[end];
+    if (char !== '_' && char !== '-' && char !== '.') seen++;
   }
   const joiner = key.startsWith('__', end) ? '__' : key.charAt(end);
   if (joiner !== '' && joiner !== '_' && joiner !== '__' && joiner !== '.') return undefined;

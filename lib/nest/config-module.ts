@@ -19,6 +19,7 @@ import type {
   ResultOf,
 } from './inject-types.js';
 import { latestInstance, preload } from './latest.js';
+import { rootModule } from './root-module.js';
 import type { ConditionalImport } from './when-module.js';
 
 const injection = onDemand<typeof import('./inject-module.js')>(() =>
@@ -35,7 +36,6 @@ const recipes = onDemand<typeof import('./async-options.js')>(() => require('./a
 const discover = onDemand<typeof import('../store/load/discover.js')>(() =>
   require('../store/load/discover.js'),
 );
-const roots = onDemand<typeof import('./root-module.js')>(() => require('./root-module.js'));
 
 /** Makes `@Configuration` classes validated, injectable providers. */
 export class ConfigModule {
@@ -67,7 +67,7 @@ export class ConfigModule {
     const store = given instanceof ConfigStore ? given : undefined;
     const options = store ? sessionOf(store).options : (given as ConfigModuleOptions);
     announce({ call: 'register', options });
-    const module = roots().rootModule(ConfigModule, options, {
+    const module = rootModule(ConfigModule, options, {
       create: () => options,
       known: options,
       store,
@@ -84,7 +84,7 @@ export class ConfigModule {
     const { isGlobal, providers, autoload } = options;
     const shape = { isGlobal, providers, autoload };
     announce({ call: 'registerAsync', options: shape });
-    return roots().rootModule(ConfigModule, shape, recipes().recipeOf(options, shape));
+    return rootModule(ConfigModule, shape, recipes().recipeOf(options, shape));
   }
 
   /**

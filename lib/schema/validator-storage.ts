@@ -132,9 +132,9 @@ export function constraintsOf({ constraintCls }: Rule): readonly Constraint[] {
   if (!constraintCls) return [];
   let constraints = constraintsByClass.get(constraintCls);
   if (!constraints) {
-    // The container finds instances by linear search. Only a user's own class needs it.
+    // The container finds instances by linear search. A wrapper has no state, so it needs none.
     constraints = isWrapper(constraintCls)
-      ? [{ instance: new constraintCls() }]
+      ? [{ instance: constraintCls.prototype as ValidatorConstraintInterface }]
       : (storage()?.getTargetValidatorConstraints(constraintCls) ?? []);
     constraintsByClass.set(constraintCls, constraints);
   }
