@@ -10,7 +10,7 @@ import {
   looseField,
 } from '../record/bound-field.js';
 import type { ConfigClass } from '../schema/config-class.js';
-import { describeClass, hasUnboundNested } from '../schema/describe-class.js';
+import { describeClass } from '../schema/describe-class.js';
 import type { FieldType } from '../schema/description.js';
 import { settleSecrets } from '../secrets/decide/fields.js';
 import { maskSection } from '../secrets/hide/instances.js';
@@ -19,6 +19,7 @@ import { readField } from './read/field.js';
 import { Reading } from './read/reading.js';
 import { readValue } from './read/value.js';
 import type { Steps } from './steps.js';
+import { hasUnboundNested } from './validate/rules.js';
 import { validate } from './validate/validate.js';
 
 const settling = onDemand<typeof import('./settle.js')>(() => require('./settle.js'));

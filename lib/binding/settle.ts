@@ -1,14 +1,14 @@
 // The steps between reading and validating that only some classes need.
-import { Findings } from '../layers/findings.js';
+import type { Findings } from '../layers/findings.js';
 import { forEachLeaf, type TreeNode } from '../layers/layer.js';
 import { onDemand } from '../on-demand.js';
-import { type BoundConfig, BoundField, gather, type Gathered } from '../record/bound-field.js';
-import { hasUnboundNested } from '../schema/describe-class.js';
+import { type BoundConfig, type BoundField, gather, type Gathered } from '../record/bound-field.js';
 import { settleSecrets } from '../secrets/decide/fields.js';
 import { wrapSecrets } from '../secrets/hide/instances.js';
 import { describeThrown } from '../secrets/hide/mask.js';
 import type { BindContext } from './context.js';
 import type { Steps } from './steps.js';
+import { hasUnboundNested } from './validate/rules.js';
 
 const resolvers = onDemand<typeof import('./read/resolve.js')>(() => require('./read/resolve.js'));
 const schemas = onDemand<typeof import('./validate/schemas.js')>(() =>

@@ -1,7 +1,7 @@
 import { byPrecedence } from './lookup.js';
 import type { Match } from './match.js';
 import { normalize, splitLevels } from './names.js';
-import { Scope } from './scope.js';
+import type { Scope } from './scope.js';
 
 /** The scope that a name such as `server.port` or `SERVER__PORT` leads to. */
 export function scopeOf(root: Scope, name: string): Scope {

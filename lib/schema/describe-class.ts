@@ -1,22 +1,21 @@
 import { onDemand } from '../on-demand.js';
 import { annotatedScalar } from './annotated-scalar.js';
+import { decoratorsOf, isDecorated } from './class-decorators.js';
 import { hasTransformerMetadata, type TransformerMetadata } from './class-transformer.js';
-import { isCondition, isNested, isOptional, rulesByProperty } from './class-validator.js';
+import { isCondition, isOptional } from './class-validator.js';
 import type { ConfigClass } from './config-class.js';
 import {
   type ClassDescription,
   type FieldDescription,
   type FieldType,
   namesOf,
-  sectionWithin,
   type TypeEvidence,
 } from './description.js';
 import type { Sections } from './infer-type.js';
-import { type FieldMetadata, lineageOf, ownMetadataOf } from './metadata.js';
+import { type FieldMetadata, lineageOf } from './metadata.js';
 import { isKnownName, isListRule } from './rule-types.js';
 import { schemaOf } from './standard-schema.js';
 import type { Rule } from './validator-storage.js';
-import { entriesFor, isCopiedMark } from './validator-storage.js';
 
 const schemas = onDemand<typeof import('./schema-fields.js')>(() => require('./schema-fields.js'));
 const inheritance = onDemand<typeof import('./inheritance.js')>(() => require('./inheritance.js'));
@@ -31,25 +30,6 @@ const NONE: readonly never[] = [];
 const UNTRANSFORMED: TransformerMetadata = { transformers: NONE };
 
 const descriptions = new WeakMap<ConfigClass, ClassDescription>();
-
-interface Decorators {
-  readonly metadata: ReadonlyMap<string, FieldMetadata>;
-  readonly rules: ReadonlyMap<string, readonly Rule[]>;
-}
-
-function decoratorsOf(target: ConfigClass, lineage: readonly ConfigClass[]): Decorators {
-  const entries = entriesFor(target);
-  return lineage.length > 1 || entries.some((entry) => isCopiedMark(entry, target))
-    ? { metadata: inheritance().fieldMetadataOf(lineage), rules: inheritance().rulesOf(lineage) }
-    : { metadata: ownMetadataOf(target), rules: rulesByProperty(entries) };
-}
-
-/** Whether a class has any decorator that makes it configuration. */
-export function isDecorated(target: ConfigClass): boolean {
-  if (schemaOf(target)) return true;
-  const { metadata, rules } = decoratorsOf(target, lineageOf(target));
-  return rules.size + metadata.size > 0;
-}
 
 const sections: Sections = {
   isDecorated,
@@ -205,9 +185,4 @@ function describeField(
     description: own.description,
     resolver: own.resolver,
   };
-}
-
-/** `@ValidateNested()` on a value that no class is bound to. */
-export function hasUnboundNested({ rules, isGetter, type }: FieldDescription): boolean {
-  return rules.some(isNested) && (isGetter === true || !sectionWithin(type));
 }

@@ -1,11 +1,11 @@
 import { onDemand } from '../on-demand.js';
 import type { ExplainRow } from '../report/explain.js';
+import { report } from '../report/on-demand.js';
 import type { ConfigToken } from '../schema/config-class.js';
 import type { ConfigReader } from '../schema/config-reader.js';
 import type { ReloadResult } from './reload/reloader.js';
 import type { Session } from './session.js';
 
-const report = onDemand<typeof import('../report/index.js')>(() => require('../report/index.js'));
 const reads = onDemand<typeof import('./early/reads.js')>(() => require('./early/reads.js'));
 
 /** Is called after a reload changed an instance. `next` is the instance that is injected. */

@@ -82,6 +82,41 @@ it.each([
   });
 });
 
+it('reads one file of its own for a start of plain fields', async () => {
+  const main = `
+    const { Configuration, loadConfigSync } = require('classconf/core');
+    class Server { port; }
+    Reflect.defineMetadata('design:type', Number, Server.prototype, 'port');
+    require('class-validator').IsInt()(Server.prototype, 'port');
+    Configuration('server')(Server);
+    const { port } = loadConfigSync().get(Server);
+    const dist = require('node:path').dirname(require.resolve('classconf/core'));
+    const own = Object.keys(require.cache).filter((file) => file.startsWith(dist));
+    console.log(port, own.map((file) => file.slice(dist.length + 1)).join());`;
+  const cwd = project({ 'main.cjs': main, '.env': 'SERVER_PORT=80' });
+  expect(await runNode(['main.cjs'], { cwd })).toMatchObject({
+    stdout: '80 core.js,runtime.js\n',
+    stderr: '',
+  });
+});
+
+it('runs a @Transform though class-transformer was imported only after a load', async () => {
+  const main = `
+    const { loadConfigSync } = require('classconf/core');
+    class First { name = ''; }
+    class Second { name = ''; }
+    const nameIn = (config) => loadConfigSync({ providers: [config] }).get(config).name;
+    const first = nameIn(First);
+    const wasLoaded = Object.keys(require.cache).some((file) => file.includes('node_modules/class-transformer/'));
+    require('class-transformer').Transform(({ value }) => value.toUpperCase())(Second.prototype, 'name');
+    console.log(first, wasLoaded, nameIn(Second));`;
+  const cwd = project({ 'main.cjs': main, '.env': 'NAME=shop' });
+  expect(await runNode(['main.cjs'], { cwd })).toMatchObject({
+    stdout: 'shop false SHOP\n',
+    stderr: '',
+  });
+});
+
 it('warns on stderr without Nest', async () => {
   const main = "require('classconf/core').loadConfigSync({ loaders: ['no.yaml'] });";
   const { stderr } = await runNode(['main.cjs'], { cwd: project({ 'main.cjs': main }) });

@@ -1,6 +1,6 @@
 import type { TreeNode } from '../../layers/layer.js';
 import type { Match } from '../../layers/match.js';
-import { BoundField } from '../../record/bound-field.js';
+import type { BoundField } from '../../record/bound-field.js';
 import { DecryptionError } from '../../secrets/encryption/decryption-error.js';
 import { encryptedBy } from '../../secrets/encryption/encryption.js';
 import { SecretValue } from '../../secrets/secret-value.js';

@@ -5,7 +5,7 @@ import { plainTree } from '../../layers/plain-tree.js';
 import { Scope } from '../../layers/scope.js';
 import { SourceError } from '../../layers/source-error.js';
 import { onDemand } from '../../on-demand.js';
-import { BoundField } from '../../record/bound-field.js';
+import type { BoundField } from '../../record/bound-field.js';
 import { type FieldDescription, sectionWithin } from '../../schema/description.js';
 import { holdsEncrypted } from '../../secrets/encryption/encryption.js';
 import { describeThrown } from '../../secrets/hide/mask.js';

@@ -1,9 +1,12 @@
 import { onDemand } from '../../on-demand.js';
 import type { BoundSection, Instance } from '../../record/bound-field.js';
-import type { ClassDescription, FieldDescription } from '../../schema/description.js';
-import { isScalar } from '../../schema/description.js';
+import {
+  type ClassDescription,
+  type FieldDescription,
+  isScalar,
+} from '../../schema/description.js';
 import { readField } from './field.js';
-import { Reading, type Siblings, type Slot } from './reading.js';
+import type { Reading, Siblings, Slot } from './reading.js';
 import { startField } from './start-field.js';
 
 const special = onDemand<typeof import('./special-field.js')>(() => require('./special-field.js'));

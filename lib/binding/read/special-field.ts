@@ -1,10 +1,10 @@
 import { describeMatch } from '../../layers/match.js';
 import { normalize } from '../../layers/names.js';
 import { onDemand } from '../../on-demand.js';
-import { BoundField, type Instance } from '../../record/bound-field.js';
+import type { BoundField, Instance } from '../../record/bound-field.js';
 import { fieldScope } from './field-scope.js';
 import { readField } from './field.js';
-import { Reading, type Siblings, type Slot } from './reading.js';
+import type { Reading, Siblings, Slot } from './reading.js';
 import { startField } from './start-field.js';
 
 const exposure = onDemand<typeof import('./transforms/exposure.js')>(() =>

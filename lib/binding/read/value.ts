@@ -6,8 +6,7 @@ import { isCondition } from '../../schema/class-validator.js';
 import type { FieldType, SectionType } from '../../schema/description.js';
 import { variantsOf } from '../../schema/registry.js';
 import { bindFields } from './fields.js';
-import type { Reader } from './reading.js';
-import { Reading, type Slot } from './reading.js';
+import type { Reader, Reading, Slot } from './reading.js';
 import { readScalar } from './scalar.js';
 
 const untyped = onDemand<typeof import('./collections/untyped.js')>(() =>

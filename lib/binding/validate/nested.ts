@@ -10,15 +10,15 @@ import {
   type BoundSection,
   type Instance,
 } from '../../record/bound-field.js';
+import { isDecorated } from '../../schema/class-decorators.js';
 import { isNested } from '../../schema/class-validator.js';
 import type { ConfigClass } from '../../schema/config-class.js';
-import { isDecorated } from '../../schema/describe-class.js';
 import { type FieldType, isScalar, sectionWithin } from '../../schema/description.js';
 import { warnInOwnWords } from '../../secrets/hide/own-words.js';
 import type { BindContext } from '../context.js';
-import { adopt } from '../read/transforms/built.js';
 import { codeMatch, DEFAULT_ORIGIN } from '../read/field.js';
 import { Reading } from '../read/reading.js';
+import { adopt } from '../read/transforms/built.js';
 import { readValue } from '../read/value.js';
 
 type Part = readonly [keys: string[], value: unknown];

@@ -1,6 +1,6 @@
 import { textOf } from '../../layers/match.js';
 import { scalarsOf } from '../../layers/named-values.js';
-import { type BoundConfig, BoundField, type BoundSection } from '../../record/bound-field.js';
+import type { BoundConfig, BoundField, BoundSection } from '../../record/bound-field.js';
 import type { BindContext } from '../context.js';
 import { holds } from './rules.js';
 

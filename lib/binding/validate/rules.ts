@@ -1,6 +1,7 @@
 import type { ValidationArguments, ValidatorOptions } from 'class-validator';
 import type { BoundField, BoundSection, Instance } from '../../record/bound-field.js';
-import { gateOf } from '../../schema/class-validator.js';
+import { gateOf, isNested } from '../../schema/class-validator.js';
+import { type FieldDescription, sectionWithin } from '../../schema/description.js';
 import type { Rule } from '../../schema/validator-storage.js';
 
 /** The rules that class-validator would select under these options. */
@@ -48,4 +49,9 @@ export function isSkipped(value: unknown, options: ValidatorOptions | undefined)
 export function argumentsFor(rule: Rule, object: Instance, value: unknown): ValidationArguments {
   const { propertyName: property, constraints = [] } = rule;
   return { targetName: object.constructor.name, property, object, value, constraints };
+}
+
+/** `@ValidateNested()` on a value that no class is bound to. */
+export function hasUnboundNested({ rules, isGetter, type }: FieldDescription): boolean {
+  return rules.some(isNested) && (isGetter === true || !sectionWithin(type));
 }

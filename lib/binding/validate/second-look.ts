@@ -9,8 +9,7 @@ import type { BindContext } from '../context.js';
 import { isTooManyProblems, UNLISTED_PROBLEMS } from '../problem-limit.js';
 import type { Steps } from '../steps.js';
 import { problemsOf, withCustomMessage } from './broken-rules.js';
-import type { Checks } from './checks.js';
-import { judge } from './checks.js';
+import { type Checks, judge } from './checks.js';
 import { passesGates, selectedRules } from './rules.js';
 import { hintAtVerbatim, restoreWrittenPems } from './written-pems.js';
 

@@ -1,8 +1,8 @@
 import type { Steps } from '../../binding/steps.js';
 import type { Findings } from '../../layers/findings.js';
-import { onDemand } from '../../on-demand.js';
 import type { BoundConfig } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
+import { report } from '../../report/on-demand.js';
 import type { ConfigClass, ConfigToken } from '../../schema/config-class.js';
 import type { ClassCondition } from '../../schema/config-reader.js';
 import { conditionOf } from '../../schema/registry.js';
@@ -18,10 +18,6 @@ import { ConditionReader, type Knowledge } from './condition-reader.js';
 import type { DraftSources } from './draft.js';
 import { shareSecrets } from './share-secrets.js';
 import { isTrue } from './verdict.js';
-
-const report = onDemand<typeof import('../../report/index.js')>(() =>
-  require('../../report/index.js'),
-);
 
 /** The pass whose conditions are evaluated. */
 interface Pass extends DraftSources {

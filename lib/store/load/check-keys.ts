@@ -3,8 +3,7 @@ import { checkDoubts } from '../../binding/diagnose/doubts/step.js';
 import { findUnusedKeys } from '../../binding/diagnose/unused-keys.js';
 import { type BoundField, gather } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
-import type { Entry } from '../bound-classes.js';
-import { sourcesOf } from '../bound-classes.js';
+import { type Entry, sourcesOf } from '../bound-classes.js';
 import type { PassPlan } from './pass-plan.js';
 import type { Fetched } from './sources.js';
 

@@ -1,25 +1,23 @@
 import { completeClasses, readClass } from '../../binding/bind.js';
 import type { BindContext } from '../../binding/context.js';
 import { valuesLayer } from '../../binding/read/values-layer.js';
-import type { Steps } from '../../binding/steps.js';
-import { Pending } from '../../binding/steps.js';
+import type { Pending, Steps } from '../../binding/steps.js';
 import { Findings } from '../../layers/findings.js';
 import type { Layer } from '../../layers/layer.js';
 import { Scope } from '../../layers/scope.js';
 import { onDemand } from '../../on-demand.js';
 import type { BoundConfig, BoundField } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
+import { report } from '../../report/on-demand.js';
 import { conditionOf, variantsOf } from '../../schema/registry.js';
 import { KnownSecrets } from '../../secrets/hide/known-secrets.js';
 import type { Scrub } from '../../secrets/hide/mask.js';
-import type { Entry, PlannedEntry } from '../bound-classes.js';
-import { sourcesOf } from '../bound-classes.js';
+import { type Entry, type PlannedEntry, sourcesOf } from '../bound-classes.js';
 import type { Conditions } from '../conditions/conditions.js';
 import { rehearsal } from '../rehearsal.js';
 import { checkKeys } from './check-keys.js';
 import { createBindContext } from './keys-and-files.js';
-import type { PassPlan } from './pass-plan.js';
-import type { Trigger } from './pass-plan.js';
+import type { PassPlan, Trigger } from './pass-plan.js';
 import { labelOf, prefixOf } from './plan.js';
 import { Fetched, fetchSources, type Source } from './sources.js';
 
@@ -28,9 +26,6 @@ const conditions = onDemand<typeof import('../conditions/conditions.js')>(() =>
   require('../conditions/conditions.js'),
 );
 const expansion = onDemand<typeof import('./expansion.js')>(() => require('./expansion.js'));
-const report = onDemand<typeof import('../../report/index.js')>(() =>
-  require('../../report/index.js'),
-);
 const stacked = onDemand<typeof import('./stacked-scope.js')>(() => require('./stacked-scope.js'));
 const vanished = onDemand<typeof import('../reload/vanished.js')>(() =>
   require('../reload/vanished.js'),

@@ -1,10 +1,6 @@
-import { onDemand } from '../../on-demand.js';
+import { report } from '../../report/on-demand.js';
 import type { Scrub } from '../../secrets/hide/mask.js';
 import type { ConfigModuleOptions } from '../options.js';
-
-const report = onDemand<typeof import('../../report/index.js')>(() =>
-  require('../../report/index.js'),
-);
 
 export type Logger = NonNullable<ConfigModuleOptions['logger']>;
 

@@ -1,7 +1,6 @@
 import type { Match } from '../../../layers/match.js';
 import type { BoundField } from '../../../record/bound-field.js';
-import type { FieldType } from '../../../schema/description.js';
-import { UNKNOWN } from '../../../schema/description.js';
+import { type FieldType, UNKNOWN } from '../../../schema/description.js';
 import { isEncrypted } from '../../../secrets/encryption/encryption.js';
 
 /** A value, or a variable that nearly names a field, as the table of doubts sees it. */

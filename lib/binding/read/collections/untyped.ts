@@ -1,8 +1,7 @@
 import type { Match } from '../../../layers/match.js';
 import { entriesOf } from '../../../layers/plain-tree.js';
 import { Scope } from '../../../layers/scope.js';
-import type { FieldType, UnknownType } from '../../../schema/description.js';
-import { UNKNOWN } from '../../../schema/description.js';
+import { type FieldType, UNKNOWN, type UnknownType } from '../../../schema/description.js';
 import { withLineBreaks } from '../../convert/pem.js';
 import { asLoaded, guess } from '../../convert/untyped.js';
 import type { Reader, Reading, Slot } from '../reading.js';

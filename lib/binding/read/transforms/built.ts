@@ -3,13 +3,9 @@ import { type Match, matchBelow } from '../../../layers/match.js';
 import { isPlainObject, plainTree } from '../../../layers/plain-tree.js';
 import { Scope } from '../../../layers/scope.js';
 import { append, type BoundField, type Instance } from '../../../record/bound-field.js';
+import { isDecorated } from '../../../schema/class-decorators.js';
 import type { ConfigClass } from '../../../schema/config-class.js';
-import {
-  describeAnew,
-  describeBuilt,
-  isDecorated,
-  retype,
-} from '../../../schema/describe-class.js';
+import { describeAnew, describeBuilt, retype } from '../../../schema/describe-class.js';
 import {
   type ClassDescription,
   type FieldDescription,
