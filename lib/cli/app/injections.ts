@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { ConfigIssue } from '../../record/issue.js';
+import { dependenciesOfClass, withoutForwardRef } from '../../schema/nest-dependencies.js';
 import { ConfigStore } from '../../store/config-store.js';
 
 /** A Nest module, provider or token in any of its forms, as far as it matters here. */
@@ -14,7 +15,6 @@ interface Declared {
   readonly useClass?: Declared;
   readonly useExisting?: unknown;
   readonly inject?: unknown[];
-  readonly forwardRef?: () => unknown;
 }
 
 /**
@@ -63,7 +63,7 @@ async function modulesFrom(start: unknown): Promise<Declared[]> {
     if (isRegistration(module)) continue;
     for (const given of [module.module, ...listOf(module, 'imports')]) {
       // The import has waited for `ConfigModule.when`. Any other promise may never settle.
-      const settled = Promise.race([targetOf(given), setImmediate()]);
+      const settled = Promise.race([withoutForwardRef(given), setImmediate()]);
       const imported = await settled.catch(() => undefined);
       if (imported) modules.add(imported as Declared);
     }
@@ -76,35 +76,20 @@ function isRegistration(module: Declared): boolean {
 }
 
 function listOf(module: Declared, key: 'imports' | 'providers' | 'controllers'): Declared[] {
-  const list = module.module ? module[key] : metadataOf(module, key);
+  const list = module.module
+    ? module[key]
+    : (Reflect.getMetadata(key, module) as unknown[] | undefined);
   return (list ?? []).filter(Boolean) as Declared[];
 }
 
 function neededBy(provider: Declared): unknown[] {
   // An optional dependency of a factory is an object, and so equals no class.
   if (provider.provide && !provider.useClass) {
-    return [provider.useExisting, ...(provider.inject ?? [])].map(targetOf);
+    return [provider.useExisting, ...(provider.inject ?? [])].map(withoutForwardRef);
   }
-  const of = <T>(key: string): T[] => metadataOf(provider.useClass ?? provider, key);
-  const parameters = [...of('design:paramtypes')];
-  for (const { index, param } of of<{ index: number; param: unknown }>('self:paramtypes')) {
-    parameters[index] = param;
-  }
-  const properties = of<{ key: string; type: unknown }>('self:properties_metadata');
-  return [
-    ...parameters.filter((_, at) => !of('optional:paramtypes').includes(at)),
-    ...properties
-      .filter(({ key }) => !of('optional:properties_metadata').includes(key))
-      .map(({ type }) => type),
-  ].map(targetOf);
-}
-
-function metadataOf<T>(target: object, key: string): T[] {
-  return (Reflect.getMetadata(key, target) ?? []) as T[];
-}
-
-function targetOf(reference: unknown): unknown {
-  return (reference as Declared | undefined)?.forwardRef?.() ?? reference;
+  return dependenciesOfClass(provider.useClass ?? provider)
+    .filter(({ isOptional }) => !isOptional)
+    .map(({ token }) => token);
 }
 
 function nameOf(token: unknown): string {

@@ -1,7 +1,7 @@
 import type { FactoryProvider } from '@nestjs/common';
 import type { ConfigClass } from '../../schema/config-class.js';
+import { dependenciesOfClass } from '../../schema/nest-dependencies.js';
 import type { AppConfiguration } from './app-configuration.js';
-import { dependenciesOfClass } from './dependencies.js';
 import { nest } from '../nest-runtime.js';
 
 /**
