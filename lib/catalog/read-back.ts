@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { BindContext, BindOptions } from '../binding/context.js';
+import type { BindOptions } from '../binding/context.js';
+import { isolatedContext } from '../binding/isolated-context.js';
 import { readField } from '../binding/read/field.js';
 import { Reading } from '../binding/read/reading.js';
 import { readValue } from '../binding/read/value.js';
-import { Findings } from '../layers/findings.js';
 import { Layer } from '../layers/layer.js';
 import { normalize } from '../layers/names.js';
 import { Scope } from '../layers/scope.js';
@@ -32,14 +32,7 @@ function read(
   value: string | undefined,
   options: BindOptions,
 ): BoundField {
-  const context: BindContext = {
-    options,
-    source: { env: {}, cwd: '.', profiles: [], warn: () => undefined, signal: AbortSignal.abort() },
-    findings: new Findings(),
-    isolated: true,
-    isSensitive: () => false,
-    decrypt: (text) => text,
-  };
+  const context = isolatedContext({ options, decrypt: (text) => text });
   const { key } = field;
   const children = value === undefined ? [] : [{ key, value }];
   const root = Scope.of([

@@ -1,10 +1,9 @@
 import { completeClasses, readClass } from '../binding/bind.js';
-import type { BindContext } from '../binding/context.js';
 import { issuesOf } from '../binding/diagnose/issues.js';
 import { findUnusedKeys } from '../binding/diagnose/unused-keys.js';
 import { deepFreeze } from '../binding/instances/freeze.js';
+import { isolatedContext } from '../binding/isolated-context.js';
 import { type ConfigValues, valuesLayer } from '../binding/read/values-layer.js';
-import { Findings } from '../layers/findings.js';
 import { Scope } from '../layers/scope.js';
 import { ConfigError } from '../report/config-error.js';
 import type { ConfigClass } from '../schema/config-class.js';
@@ -24,22 +23,12 @@ export function createTestConfig<T extends object>(
   config: ConfigClass<T>,
   values: NoInfer<ConfigValues<T>> = {},
 ): T {
-  const context: BindContext = {
-    options: {},
-    source: {
-      env: {},
-      cwd: '.',
-      profiles: ['test'],
-      warn: () => undefined,
-      signal: AbortSignal.abort(),
-    },
-    findings: new Findings(),
-    isolated: true,
-    isSensitive: () => false,
+  const context = isolatedContext({
+    profiles: ['test'],
     decrypt() {
       throw new DecryptionError('is encrypted', 'give createTestConfig the plain value');
     },
-  };
+  });
   const { prefix, freeze } = settingsOf(config);
   const layers = [valuesLayer('the test values', values, prefix)];
   const bound = readClass(
