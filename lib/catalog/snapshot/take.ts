@@ -9,6 +9,7 @@ import { itemOf } from '../field-rules.js';
 import { valueByDefault } from '../read-back.js';
 import { holdsSecret, type Outline, rowsOf } from '../rows.js';
 import { FORMAT, type Snapshot, type StoredSetting, VERSION } from './format.js';
+import { schemaRules } from './schema-rules.js';
 import { rulesOf, unlessEmpty } from './stored-rules.js';
 import { Switches } from './switches.js';
 
@@ -40,14 +41,17 @@ function settingsOf(catalog: Catalog): StoredSetting[] {
   const switches = new Switches(catalog);
   return catalog.entries.flatMap((entry) => {
     const activeIf = conditionOf(entry.config) && (switches.ofClass(entry) ?? true);
-    // A schema's union of objects has rules as a whole.
-    const isUnion = ({ field }: Outline): boolean => rulesOf(field, true)?.forms !== undefined;
     return rowsOf(entry.fields, isUnion).map((row) => ({
       ...toStored(row, entry),
       requiredIf: switches.ofField(row),
       activeIf,
     }));
   });
+}
+
+/** A schema's union of objects has rules as a whole. */
+function isUnion({ field }: Outline): boolean {
+  return schemaRules(field, true).forms !== undefined;
 }
 
 function toStored(row: Outline, entry: CatalogEntry): StoredSetting {
@@ -77,16 +81,19 @@ function toStored(row: Outline, entry: CatalogEntry): StoredSetting {
 function hasRefusedDefault(row: Outline, { options }: CatalogEntry): boolean {
   const { field, setting, rawDefault } = row;
   if (rawDefault == null || setting.computed || field.requirements.length) return false;
-  const value = valueByDefault(row, options);
   // Only built-in rules are run, since a user's own may need the app.
-  const rules = field.rules.filter((rule) => isKnownName(rule.name) || isListRule(rule));
+  const rules = field.rules.filter(
+    (rule) => !rule.each && !rule.validateIf && (isKnownName(rule.name) || isListRule(rule)),
+  );
+  if (!rules.length) return false;
+  const value = valueByDefault(row, options);
+  const mayPassAsText = typeof value === 'number' || typeof value === 'boolean';
+  const forms = mayPassAsText ? [value, String(value)] : [value];
   return rules.some((rule) =>
-    constraintsOf(rule).some(({ instance }) => {
-      const passes = (given: unknown): unknown =>
-        instance.validate(given, argumentsFor(rule, {}, given));
-      const isText = typeof value === 'number' || typeof value === 'boolean';
-      return !rule.each && !rule.validateIf && !passes(value) && !(isText && passes(String(value)));
-    }),
+    constraintsOf(rule).some(
+      ({ instance }) =>
+        !forms.some((form) => instance.validate(form, argumentsFor(rule, {}, form))),
+    ),
   );
 }
 
