@@ -1,10 +1,8 @@
 import type { ValidatorOptions } from 'class-validator';
-import { isSkipped, selectedRules } from '../binding/validate/rules.js';
 import { splitLevels, variableName } from '../layers/names.js';
 import { entriesOf } from '../layers/plain-tree.js';
 import { looseField } from '../record/bound-field.js';
 import { withoutUndefined } from '../record/issue.js';
-import { gateOf, isOptional } from '../schema/class-validator.js';
 import type { ConfigClass } from '../schema/config-class.js';
 import { describeClass } from '../schema/describe-class.js';
 import {
@@ -14,18 +12,15 @@ import {
   namesOf,
   sectionWithin,
 } from '../schema/description.js';
-import { isPresenceTest } from '../schema/presence-test.js';
 import { activeVariants, conditionOf, settingsOf } from '../schema/registry.js';
 import { describeInStableOrder } from '../schema/stable-order.js';
 import { looksSecret, mayBeSecretByName } from '../secrets/decide/names.js';
 import { sensitiveTest } from '../secrets/decide/sensitive.js';
+import { ACTIVE, asValidated, demandsOn, startsUnset } from './demands.js';
 import { type Defaults, defaultsOf, shownDefault } from './field-defaults.js';
-import { needsValue, rulesInWords, typeInWords } from './field-rules.js';
+import { rulesInWords, typeInWords } from './field-rules.js';
 import { holdsSecret, type Outline, rowsOf } from './rows.js';
 import type { Setting } from './setting.js';
-
-const ACTIVE = 'its class is active';
-const GATE = 'its @ValidateIf condition holds';
 
 /** One use of a class, as `ConfigModule.forFeature` takes it. */
 export interface ConfigUse {
@@ -97,13 +92,7 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
   }
 
   function outlineField(declared: FieldDescription, place: Place): Outline {
-    const selected = selectedRules(declared.rules, options.validation);
-    const rules = selected.filter((rule) => !isPresenceTest(rule));
-    const field = {
-      ...declared,
-      rules,
-      optional: declared.optional || rules.length < selected.length,
-    };
+    const field = asValidated(declared, options.validation);
     const path = [...place.path, field.key];
     const names = field.names.map((n) => (n.absolute ? n.levels : [...place.levels, ...n.levels]));
     const isMarked = place.isMarked || field.secret === true;
@@ -111,10 +100,9 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
       isSensitive(name) || (mayBeSecretByName(field.type) && looksSecret(name.join('.')));
     const secret = isMarked || [path, ...names].some(isSecretName);
     const defaults = defaultsOf(field, profiles, place.defaults);
-    const isUnset = defaults.plain == null && !field.resolver;
     const isSection = field.type.kind === 'section';
     const keys = itemKeysOf(field.type);
-    const mayBeAbsent = !isSection || (field.optional && isUnset);
+    const mayBeAbsent = !isSection || (field.optional && startsUnset(field, defaults.plain));
     const { children, repeats } = outlineSection(field.type, {
       ...place,
       path: [...path, ...keys],
@@ -125,13 +113,12 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
       presentWhen: mayBeAbsent ? `${[...path, ...keys].join('.')} is used` : place.presentWhen,
     });
 
-    const isNeeded =
-      isUnset && !isSection && needsValue(field) && !isSkipped(undefined, options.validation);
-    const isGated = field.rules.some(
-      (rule) => rule.validateIf ?? (gateOf(rule) && !isOptional(rule)),
-    );
-    const gate = field.rules.some(gateOf) ? GATE : place.presentWhen;
-    const conditions = isUnset || defaults.plain === '' ? field.requirements : [];
+    const { required, requiredWhen, neededWhen, checkedWhen } = demandsOn(field, {
+      rawDefault: defaults.plain,
+      presentWhen: place.presentWhen,
+      isInConditionalClass: isConditional,
+      validation: options.validation,
+    });
     const hidesDefault = secret || children.some(holdsSecret);
     const show = (value: unknown): unknown => shownDefault(value, hidesDefault, path, isSensitive);
     const others = (deprecated: boolean): string[] =>
@@ -148,8 +135,8 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
         isSection ? [] : [...defaults.byProfile].map(([name, value]) => [name, show(value)]),
       ),
       computed: field.resolver !== undefined,
-      required: isNeeded && !gate,
-      requiredWhen: isNeeded && gate ? [gate] : conditions.map(({ when }) => when),
+      required,
+      requiredWhen,
       secret,
       rules: rulesInWords(field, secret),
       description: field.description,
@@ -166,8 +153,8 @@ export function outlineOf(use: ConfigUse, options: DescribeOptions): Outline[] {
       })),
       rawDefault: defaults.plain,
       isInDefaultItem: place.isInDefaultItem,
-      neededWhen: gate,
-      checkedWhen: [...(isConditional ? [ACTIVE] : []), ...(isGated ? [GATE] : [])],
+      neededWhen,
+      checkedWhen,
       fileVariable,
       children,
       repeats,

@@ -7,30 +7,12 @@ import {
   type ScalarKind,
 } from './description.js';
 import { UNKNOWN } from './infer-type.js';
+import { jsonSchemaOf } from './json-schema/from-library.js';
+import { choices, type JsonSchema } from './json-schema/json-schema.js';
+import { simplify } from './json-schema/simplify.js';
 import type { FieldMetadata } from './metadata.js';
 import type { StandardSchema } from './standard-schema.js';
 import type { Rule } from './validator-storage.js';
-
-type JsonSchema = {
-  readonly $ref?: string;
-  readonly type?: string | string[];
-  readonly enum?: unknown[];
-  readonly const?: unknown;
-  readonly anyOf?: JsonSchema[];
-  readonly oneOf?: JsonSchema[];
-  readonly allOf?: JsonSchema[];
-  readonly items?: JsonSchema;
-  readonly prefixItems?: JsonSchema[];
-  readonly properties?: Record<string, JsonSchema>;
-  readonly additionalProperties?: JsonSchema | boolean;
-  readonly required?: string[];
-  readonly default?: unknown;
-  readonly description?: string;
-  readonly secret?: boolean;
-  readonly writeOnly?: boolean;
-  /** The library's own name of a type that JSON lacks. */
-  readonly nativeType?: string;
-};
 
 const KINDS = new Map<unknown, ScalarKind>([
   ['string', 'string'],
@@ -41,56 +23,16 @@ const KINDS = new Map<unknown, ScalarKind>([
   ['date', 'date'],
 ]);
 
-function nativeType(type: string): Pick<JsonSchema, 'nativeType'> | undefined {
-  return type === 'date' || type === 'bigint' ? { nativeType: type } : undefined;
-}
-
-interface ZodSchema {
-  readonly _zod: { readonly def: { type: string; out?: ZodSchema; valueType?: ZodSchema } };
-  meta?(): { secret?: boolean } | undefined;
-}
-
-/** What Zod knows of a schema and leaves out of its JSON Schema. */
-function beyondJson({ _zod: { def } }: ZodSchema): JsonSchema | undefined {
-  if (def.out?.meta?.()?.secret) return { secret: true };
-  if (def.type !== 'set') return nativeType(def.type);
-  return {
-    nativeType: 'set',
-    items: { nativeType: def.valueType?._zod.def.type, ...def.valueType?.meta?.() },
-  };
-}
-
-/** By default these libraries throw at a date, a bigint or a custom check. */
-const LIBRARY_OPTIONS: Partial<Record<string, Record<string, unknown>>> = {
-  zod: {
-    unrepresentable: 'any',
-    override: (at: { zodSchema: ZodSchema; jsonSchema: object }): unknown =>
-      Object.assign(at.jsonSchema, beyondJson(at.zodSchema)),
-  },
-  valibot: {
-    errorMode: 'ignore',
-    overrideSchema: (at: { valibotSchema: { type: string }; jsonSchema: object }): unknown => ({
-      ...at.jsonSchema,
-      ...nativeType(at.valibotSchema.type),
-    }),
-  },
-};
-
 /** The fields of a `fromSchema` class. Decorators on redeclared properties add to them. */
 export function describeSchemaFields(
   schema: StandardSchema,
   metadata: Map<string, FieldMetadata>,
   rules: Map<string, Rule[]>,
 ): FieldDescription[] {
-  const { jsonSchema, vendor } = schema['~standard'];
-  const root = jsonSchema.input({
-    target: 'draft-2020-12',
-    libraryOptions: LIBRARY_OPTIONS[vendor],
-  });
-  const reader = new SchemaReader(root);
-  const object = reader.simplify(root);
+  const root = jsonSchemaOf(schema);
+  const object = simplify(root, root);
   if (!object.properties) throw new TypeError('fromSchema needs the schema of an object');
-  return reader.fields(object, metadata, rules);
+  return new SchemaReader(root).fields(object, metadata, rules);
 }
 
 class SchemaReader {
@@ -107,7 +49,7 @@ class SchemaReader {
     const required = new Set(object.required);
     return Object.entries(object.properties ?? {}).map(([key, property]) => {
       const own = metadata?.get(key) ?? {};
-      const schema = this.simplify(property);
+      const schema = simplify(property, this.root);
       return {
         key,
         names: namesOf(key, own.key),
@@ -130,39 +72,6 @@ class SchemaReader {
     });
   }
 
-  /** Follows `$ref`, and makes one schema of a union or an intersection where that can be done. */
-  simplify(schema: JsonSchema): JsonSchema {
-    const { $ref, anyOf, oneOf, allOf, ...rest } = schema;
-    if ($ref) {
-      const step = (at: unknown, key: string): unknown => (at as Record<string, unknown>)[key];
-      const target = $ref.split('/').slice(1).reduce(step, this.root) as JsonSchema;
-      return { ...this.simplify(target), ...rest };
-    }
-    const members = (anyOf ?? oneOf ?? allOf ?? [])
-      .map((member) => this.simplify(member))
-      .filter(({ type }) => type !== 'null');
-    if (!members.length) return schema;
-    if (members.length === 1) return { ...members[0], ...rest };
-    if (members.every((member) => choices(member))) {
-      return { ...rest, enum: members.flatMap((member) => choices(member) ?? []) };
-    }
-    const { type } = members[0];
-    if (members.some((member) => member.type !== type)) return rest;
-    if (!members.every(({ properties }) => properties)) return { ...rest, type };
-
-    const properties: Record<string, { anyOf: JsonSchema[] }> = {};
-    for (const [key, each] of members.flatMap((member) =>
-      Object.entries(member.properties ?? {}),
-    )) {
-      properties[key] = { anyOf: [...(properties[key]?.anyOf ?? []), each] };
-    }
-    const requiredByMember = members.map((member) => new Set(member.required));
-    const required = Object.keys(properties).filter((key) =>
-      requiredByMember[allOf ? 'some' : 'every']((keys) => keys.has(key)),
-    );
-    return { ...rest, type, properties, required };
-  }
-
   /** A list or map is masked whole if its items are secret. A section masks its own fields. */
   #isSecret(given: JsonSchema | boolean | undefined, seen = new Set<object>()): boolean {
     if (typeof given !== 'object' || seen.has(given)) return false;
@@ -173,7 +82,7 @@ class SchemaReader {
       items,
       prefixItems = [],
       additionalProperties,
-    } = this.simplify(given);
+    } = simplify(given, this.root);
     const parts = [
       items,
       additionalProperties,
@@ -186,7 +95,7 @@ class SchemaReader {
   #type(given: JsonSchema | boolean | undefined): FieldType {
     if (typeof given !== 'object' || this.#typing.has(given)) return UNKNOWN;
     this.#typing.add(given);
-    const type = this.#simpleType(this.simplify(given));
+    const type = this.#simpleType(simplify(given, this.root));
     this.#typing.delete(given);
     return type;
   }
@@ -213,10 +122,6 @@ class SchemaReader {
     this.#sections.set(identity, section);
     return section;
   }
-}
-
-function choices(schema: JsonSchema): unknown[] | undefined {
-  return 'const' in schema ? [schema.const] : schema.enum;
 }
 
 function withDecorators(type: FieldType, own: FieldMetadata): FieldType {
