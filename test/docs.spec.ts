@@ -1,7 +1,7 @@
 import { beforeAll, expect, it } from '@jest/globals';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { project, runNode } from './support/process.js';
+import { buildProject, project, runNode } from './support/process.js';
 import { ROOT, writeFiles } from './support/sandbox.js';
 
 const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
@@ -20,21 +20,9 @@ const examples = PAGES.flatMap((page) =>
   }),
 );
 
-const compilerOptions = {
-  module: 'nodenext',
-  target: 'es2022',
-  types: ['node'],
-  rootDir: 'src',
-  outDir: 'dist',
-  strict: true,
-  experimentalDecorators: true,
-  emitDecoratorMetadata: true,
-  skipLibCheck: true,
-};
 const cwd = project({
   ...Object.fromEntries(examples),
   'package.json': '{ "type": "module" }',
-  'tsconfig.json': JSON.stringify({ compilerOptions }),
   'main.js': `import { NestFactory } from '@nestjs/core';
     import { AppModule } from './dist/README.md/app.module.js';
     await NestFactory.createApplicationContext(AppModule, { logger: ['error'] });`,
@@ -42,7 +30,7 @@ const cwd = project({
 
 let compiled: Awaited<ReturnType<typeof runNode>>;
 beforeAll(async () => {
-  compiled = await runNode([join(ROOT, 'node_modules/typescript/bin/tsc')], { cwd });
+  compiled = await buildProject(cwd, { strict: true });
 });
 
 it('every TypeScript example compiles', () => {

@@ -6,7 +6,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { eventually } from './support/load.js';
-import { project, runNode } from './support/process.js';
+import { buildProject, project, runNode } from './support/process.js';
 import { ROOT, writeFiles } from './support/sandbox.js';
 
 const page = readFileSync(join(ROOT, 'docs/recipes.md'), 'utf8');
@@ -14,25 +14,15 @@ const sources = [...page.matchAll(/^```ts\n(\/\/ (\S+)\n[^]*?)^```$/gm)].map(([,
   name === 'drizzle.config.ts' ? name : `src/${name}`,
   code,
 ]);
-const compilerOptions = {
-  module: 'nodenext',
-  target: 'es2022',
-  rootDir: 'src',
-  outDir: 'dist',
-  experimentalDecorators: true,
-  emitDecoratorMetadata: true,
-  // docs.spec.ts checks the types.
-  noCheck: true,
-};
 const cwd = project({
   ...Object.fromEntries(sources),
   'package.json': '{ "type": "module" }',
-  'tsconfig.json': JSON.stringify({ compilerOptions, include: ['src'] }),
 });
 const CLI = join(ROOT, 'dist/cli.js');
 
 beforeAll(async () => {
-  const { stdout } = await runNode([join(ROOT, 'node_modules/typescript/bin/tsc')], { cwd });
+  // docs.spec.ts checks the types.
+  const { stdout } = await buildProject(cwd, { noCheck: true });
   expect(stdout).toBe('');
 });
 

@@ -1,7 +1,5 @@
 import { expect, it } from '@jest/globals';
-import swc from '@swc/core';
-import esbuild from 'esbuild';
-import ts from 'typescript';
+import { COMPILERS } from '../support/compilers.js';
 import { project, runNode } from '../support/process.js';
 
 const SOURCE = `
@@ -31,41 +29,10 @@ const SOURCE = `
   };
   console.log(JSON.stringify(loadConfigSync({ env }).get(App)));`;
 
-const tsc = (target: ts.ScriptTarget) =>
-  ts.transpileModule(SOURCE, {
-    compilerOptions: {
-      target,
-      module: ts.ModuleKind.CommonJS,
-      experimentalDecorators: true,
-      emitDecoratorMetadata: true,
-    },
-  }).outputText;
-const withSwc = (target: 'es2021' | 'es2022') =>
-  swc.transformSync(SOURCE, {
-    module: { type: 'commonjs' },
-    jsc: {
-      target,
-      parser: { syntax: 'typescript', decorators: true },
-      transform: { legacyDecorator: true, decoratorMetadata: true },
-    },
-  }).code;
-const withEsbuild = async () =>
-  (
-    await esbuild.transform(SOURCE, {
-      loader: 'ts',
-      format: 'cjs',
-      tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
-    })
-  ).code;
-
-it.each([
-  ['tsc for ES2021', () => tsc(ts.ScriptTarget.ES2021)],
-  ['tsc for ES2022', () => tsc(ts.ScriptTarget.ES2022)],
-  ['SWC for ES2021', () => withSwc('es2021')],
-  ['SWC for ES2022', () => withSwc('es2022')],
-  ['esbuild', withEsbuild],
-])('%s gives the same instance', async (_, compile) => {
-  const { stdout } = await runNode(['main.cjs'], { cwd: project({ 'main.cjs': await compile() }) });
+it.each(COMPILERS)('%s gives the same instance', async (_, compile) => {
+  const { stdout } = await runNode(['main.cjs'], {
+    cwd: project({ 'main.cjs': await compile(SOURCE) }),
+  });
   expect(JSON.parse(stdout)).toEqual({
     kept: 'inherited',
     id: '007',

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import ts from 'typescript';
 import { project, runNode, type RunOptions } from '../support/process.js';
 import { ROOT } from '../support/sandbox.js';
+import { transpile } from '../support/transpile.js';
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 export const BIN = join(ROOT, manifest.bin.classconf);
@@ -18,15 +18,8 @@ export function classconf(line: string, options?: RunOptions) {
 export function compiled(files: Record<string, string>) {
   const built = Object.entries(files).flatMap(([name, source]) => {
     if (!/\.m?ts$/.test(name)) return [];
-    const compilerOptions = {
-      module: name.endsWith('.mts') ? ts.ModuleKind.ESNext : ts.ModuleKind.CommonJS,
-      target: ts.ScriptTarget.ES2022,
-      experimentalDecorators: true,
-      emitDecoratorMetadata: true,
-    };
-    return [
-      [name.replace(/ts$/, 'js'), ts.transpileModule(source, { compilerOptions }).outputText],
-    ];
+    const module = name.endsWith('.mts') ? 'ESNext' : 'CommonJS';
+    return [[name.replace(/ts$/, 'js'), transpile(source, { module })]];
   });
   return project({ ...files, ...Object.fromEntries(built) });
 }

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Files, ROOT, sandbox } from './sandbox.js';
+import { type Files, ROOT, sandbox, writeFiles } from './sandbox.js';
 
 export interface RunOptions {
   cwd?: string;
@@ -35,4 +35,21 @@ export function project(files: Files) {
   }
   symlinkSync(ROOT, join(folder, 'node_modules/classconf'));
   return folder;
+}
+
+/** Builds a project's `src` into `dist` with tsc, under a Nest app's options and then these. */
+export function buildProject(cwd: string, options: Record<string, unknown>) {
+  const compilerOptions = {
+    module: 'nodenext',
+    target: 'es2022',
+    types: ['node'],
+    rootDir: 'src',
+    outDir: 'dist',
+    experimentalDecorators: true,
+    emitDecoratorMetadata: true,
+    skipLibCheck: true,
+    ...options,
+  };
+  writeFiles(cwd, { 'tsconfig.json': JSON.stringify({ compilerOptions, include: ['src'] }) });
+  return runNode([join(ROOT, 'node_modules/typescript/bin/tsc')], { cwd });
 }

@@ -78,7 +78,11 @@ export function pollIntervalOf({ pollInterval }: PollingOptions): number {
   return milliseconds('pollInterval', pollInterval ?? 30_000);
 }
 
-export function milliseconds(option: string, value: number): number {
+export function heartbeatOf({ heartbeat }: { readonly heartbeat?: number }): number {
+  return milliseconds('heartbeat', heartbeat ?? 30_000);
+}
+
+function milliseconds(option: string, value: number): number {
   if (typeof value === 'number' && value >= 1 && value <= LONGEST_MS) return Math.ceil(value);
   throw new SourceError(`has an invalid ${option} option`, {
     hint: 'give a number of milliseconds, from 1 up to a week',

@@ -1,22 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { project, runNode } from '../../support/process.js';
-import { type Files, ROOT, writeFiles } from '../../support/sandbox.js';
+import { buildProject, project, runNode } from '../../support/process.js';
+import { type Files, writeFiles } from '../../support/sandbox.js';
 import { classconf } from '../run-cli.js';
-
-const compilerOptions = {
-  module: 'nodenext',
-  target: 'es2022',
-  types: ['node'],
-  rootDir: 'src',
-  outDir: 'dist',
-  strict: true,
-  noUnusedLocals: true,
-  isolatedModules: true,
-  experimentalDecorators: true,
-  emitDecoratorMetadata: true,
-  skipLibCheck: true,
-};
 
 /** Prints the values of each class. */
 const LOAD = `
@@ -41,8 +27,7 @@ export async function init(files: Files | string, words = '', out = 'src/config'
 }
 
 export function compile(cwd: string) {
-  writeFiles(cwd, { 'tsconfig.json': JSON.stringify({ compilerOptions }) });
-  return runNode([join(ROOT, 'node_modules/typescript/bin/tsc')], { cwd });
+  return buildProject(cwd, { strict: true, noUnusedLocals: true, isolatedModules: true });
 }
 
 /** The values of the compiled classes in `dist/FOLDER`, by class and field. */

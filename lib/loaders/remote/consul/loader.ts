@@ -1,5 +1,5 @@
 import type { Loader } from '../../loader.js';
-import { milliseconds, patienceOf } from '../options.js';
+import { heartbeatOf, patienceOf } from '../options.js';
 import { remoteLoader } from '../remote-loader.js';
 import { select } from '../selection.js';
 import { ConsulClient } from './client.js';
@@ -19,7 +19,7 @@ export function consulLoader(options: ConsulLoaderOptions): Loader {
   return remoteLoader('Consul', wanted, () => {
     const selection = select(wanted);
     const patience = patienceOf(options);
-    const heartbeat = milliseconds('heartbeat', options.heartbeat ?? 30_000);
+    const heartbeat = heartbeatOf(options);
     return {
       selection,
       timeout: patience.timeout,

@@ -1,5 +1,5 @@
 import type { Loader } from '../../loader.js';
-import { milliseconds, patienceOf } from '../options.js';
+import { heartbeatOf, patienceOf } from '../options.js';
 import { remoteLoader } from '../remote-loader.js';
 import { select } from '../selection.js';
 import { Cluster } from './cluster.js';
@@ -19,7 +19,7 @@ export function etcdLoader(options: EtcdLoaderOptions): Loader {
     const selection = select(options);
     const range = rangeOf(selection);
     const patience = patienceOf(options);
-    const heartbeat = milliseconds('heartbeat', options.heartbeat ?? 30_000);
+    const heartbeat = heartbeatOf(options);
     return {
       selection,
       timeout: patience.timeout,
