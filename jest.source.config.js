@@ -4,6 +4,8 @@ const { existsSync, readFileSync } = require('node:fs');
 const { dirname, join } = require('node:path');
 const { globSync } = require('tinyglobby');
 
+process.env.SHARE_OF_RANDOM_CASES ??= '0.1';
+
 /** Whether a test file, or a support file that it imports, starts a process or a store. */
 function startsOthers(file) {
   const text = readFileSync(file, 'utf8');
@@ -29,6 +31,8 @@ module.exports = {
     absolute: true,
   }).filter((file) => !startsOthers(file)),
   moduleNameMapper: {
+    // One file in place of hundreds, which each test file would load anew.
+    '^class-validator$': 'class-validator/bundles/class-validator.umd.js',
     '^classconf$': '<rootDir>/lib/nest/require-entry.ts',
     '^classconf/core$': '<rootDir>/lib/core.ts',
     '^classconf/testing$': '<rootDir>/lib/testing/index.ts',
@@ -37,8 +41,24 @@ module.exports = {
   },
   transform: { '/lib/.*\\.ts$': ['@swc/jest', swcForSource], '\\.[jt]s$': ['@swc/jest', swc] },
   transformIgnorePatterns: ['/node_modules/(?!@nestjs/|nestjs-)'],
+  // In Jest's sandbox, each read of a global goes through a proxy.
+  sandboxInjectedGlobals: [
+    'Array',
+    'Boolean',
+    'JSON',
+    'Map',
+    'Math',
+    'Number',
+    'Object',
+    'Reflect',
+    'Set',
+    'String',
+    'Symbol',
+    'WeakMap',
+  ],
   collectCoverageFrom: ['lib/**/*.ts', '!lib/{cli,catalog,manifests,loaders/remote}/**'],
-  coverageProvider: 'v8',
+  // With 'v8', each test file is slower than the one before it in the same process.
+  coverageProvider: 'babel',
   coverageReporters: ['text', 'html'],
   maxWorkers: '100%',
   testTimeout: 120_000,

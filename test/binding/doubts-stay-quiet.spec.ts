@@ -3,6 +3,7 @@ import { IsInt, IsString } from 'class-validator';
 import { loadConfigSync, Secret } from 'classconf/core';
 import fc from 'fast-check';
 import { isolated, load } from '../support/load.js';
+import { randomCases } from '../support/random-cases.js';
 
 class App {
   @Secret() @IsString() text = '';
@@ -86,7 +87,7 @@ describe('random ordinary values draw no doubt:', () => {
       const { options, warnings } = isolated([App], { env: { TEXT } });
       expect([loadConfigSync(options).get(App).text, warnings]).toEqual([TEXT, []]);
     });
-    fc.assert(quiet, { numRuns: 500, seed: 14 });
+    fc.assert(quiet, { numRuns: randomCases(500), seed: 14 });
   });
 });
 

@@ -14,9 +14,10 @@ import fc from 'fast-check';
 import { stringify as toToml } from 'smol-toml';
 import { stringify as toYaml } from 'yaml';
 import { isolated, type Setup } from '../support/load.js';
+import { randomCases } from '../support/random-cases.js';
 import { sandbox, writeFiles } from '../support/sandbox.js';
 
-fc.configureGlobal({ seed: 20261220, numRuns: 200 });
+fc.configureGlobal({ seed: 20261220, numRuns: randomCases(200) });
 
 class Pool {
   @IsInt() maxSize = 0;
@@ -154,6 +155,6 @@ it('arbitrary bytes give an instance or a ConfigError with a named cause', () =>
       // These two mean that an exception of ours was only caught, not foreseen.
       expect(outcome.message ?? '').not.toMatch(/failed: |could not be built/);
     }),
-    { numRuns: 3000 },
+    { numRuns: randomCases(3000) },
   );
 });

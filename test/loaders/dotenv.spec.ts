@@ -3,6 +3,7 @@ import { ConfigKey, Configuration, dotenvLoader } from 'classconf/core';
 import { parse } from 'dotenv';
 import fc from 'fast-check';
 import { bind, load } from '../support/load.js';
+import { randomCases } from '../support/random-cases.js';
 
 class Pair {
   a = 'unset';
@@ -78,7 +79,7 @@ it('reads plain lines as it does when another line needs the dotenv package', as
       const dotenv = `A=${a}${between}B=${b}\n`;
       expect(await read(dotenv)).toEqual(await read(`${dotenv}export ZZZZZZ=1`));
     }),
-    { seed: 1, numRuns: 600 },
+    { seed: 1, numRuns: randomCases(600) },
   );
 });
 
@@ -104,6 +105,6 @@ it("gives the values of dotenv's default parser", async () => {
       const { config, warnings } = await load(Pair, { files: { '.env': parts.join('') } });
       if (!warnings.length) expect(config).toEqual({ a: A, b: B });
     }),
-    { seed: 1, numRuns: 300 },
+    { seed: 1, numRuns: randomCases(300) },
   );
 });

@@ -3,6 +3,7 @@ import { expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { ConfigError, loadConfigSync } from 'classconf/core';
 import { isolated } from '../support/load.js';
+import { randomCases } from '../support/random-cases.js';
 import { writeFiles } from '../support/sandbox.js';
 
 const { options, cwd } = isolated([], { files: { 'a.json': '' } });
@@ -49,7 +50,7 @@ it('reads JSON with comments as the parser momoa does', () => {
       expect(read).not.toBe('refused');
       expect(read).toEqual(momoas(`{"v":${written}}`));
     }),
-    { seed: 17, numRuns: 400 },
+    { seed: 17, numRuns: randomCases(400) },
   );
 });
 
@@ -61,6 +62,6 @@ it('refuses a damaged document exactly when momoa does', () => {
       const damaged = `{"v":${written.slice(0, at)}${inserted}${written.slice(at + dropped)}}`;
       expect(ours(damaged) === 'refused').toBe(momoas(damaged) === 'refused');
     }),
-    { seed: 17, numRuns: 1500 },
+    { seed: 17, numRuns: randomCases(1500) },
   );
 });
