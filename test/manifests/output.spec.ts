@@ -112,6 +112,20 @@ describe('--format github', () => {
     ]);
   });
 
+  it('names the class of an issue that has no field', async () => {
+    const conditional = app(`
+      @Configuration('mail', { when: (config) => config.get(Flags).mail }) export class Mail {}
+      @Configuration('flags') export class Flags { mail = false; }
+      ConfigModule.register();`);
+    const input = documents(
+      pod({ envFrom: [{ secretRef: { name: 's' } }], env: env({ NODE_ENV: 'production' }) }),
+    );
+    const { stdout } = await conditional.run('check --manifest - --format github', { input });
+    expect(commands(stdout)).toEqual([
+      expect.stringMatching(/::Mail is not checked: .* sets FLAGS__MAIL; set FLAGS__MAIL in/),
+    ]);
+  });
+
   it('lets no name or value become a command', async () => {
     const hostile = {
       DB__HOST: 'a',

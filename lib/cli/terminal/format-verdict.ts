@@ -16,7 +16,9 @@ export function formatReport(issues: readonly ConfigIssue[], terminal: Terminal)
 
 /** An issue in the words of the report, on one line. */
 export function oneLine(issue: ConfigIssue): string {
-  const [, , , first, ...rest] = formatIssues([issue]).split('\n');
+  // The report names the class in a heading, which is dropped here.
+  const named = { ...issue, path: issue.path ?? issue.config };
+  const [, , , first, ...rest] = formatIssues([named]).split('\n');
   const lines = rest.map((line) => line.trim());
   // A long name has a line of its own.
   const head = / {2}/.test(first.trim())
