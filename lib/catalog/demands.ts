@@ -1,9 +1,9 @@
 import type { ValidatorOptions } from 'class-validator';
 import { isSkipped, selectedRules } from '../binding/validate/rules.js';
-import { gateOf, isOptional } from '../schema/class-validator.js';
+import { gateOf } from '../schema/class-validator.js';
 import type { FieldDescription } from '../schema/description.js';
 import { isPresenceTest } from '../schema/presence-test.js';
-import { needsValue } from './field-rules.js';
+import { isGated, needsValue } from './field-rules.js';
 import type { Outline } from './rows.js';
 import type { Setting } from './setting.js';
 
@@ -47,15 +47,12 @@ export function demandsOn(
     field.type.kind !== 'section' &&
     needsValue(field) &&
     !isSkipped(undefined, validation);
-  const isGated = field.rules.some(
-    (rule) => rule.validateIf ?? (gateOf(rule) && !isOptional(rule)),
-  );
   const neededWhen = field.rules.some(gateOf) ? GATE : presentWhen;
   const requirements = isUnset || rawDefault === '' ? field.requirements : [];
   return {
     required: isNeeded && !neededWhen,
     requiredWhen: isNeeded && neededWhen ? [neededWhen] : requirements.map(({ when }) => when),
     neededWhen,
-    checkedWhen: [...(isInConditionalClass ? [ACTIVE] : []), ...(isGated ? [GATE] : [])],
+    checkedWhen: [...(isInConditionalClass ? [ACTIVE] : []), ...(isGated(field) ? [GATE] : [])],
   };
 }

@@ -1,4 +1,4 @@
-import { gateOf } from '../schema/class-validator.js';
+import { gateOf, isOptional } from '../schema/class-validator.js';
 import type { FieldDescription, FieldType } from '../schema/description.js';
 import type { Rule } from '../schema/validator-storage.js';
 
@@ -47,6 +47,11 @@ export function needsValue({ optional, jsonSchema, rules }: FieldDescription): b
   return !optional && (jsonSchema !== undefined || rules.some(refuses));
 }
 
+/** Whether a condition decides if some of the field's rules are checked. */
+export function isGated({ rules }: FieldDescription): boolean {
+  return rules.some((rule) => rule.validateIf ?? (gateOf(rule) && !isOptional(rule)));
+}
+
 /** The field as each item of its list or map sees it. */
 export function itemOf(field: FieldDescription): FieldDescription | undefined {
   const { type, rules, jsonSchema, declaredSchema } = field;
@@ -54,11 +59,16 @@ export function itemOf(field: FieldDescription): FieldDescription | undefined {
   return {
     ...field,
     type: type.item,
-    declaredSchema: (declaredSchema?.items ?? declaredSchema?.additionalProperties) as
-      Limits | undefined,
+    declaredSchema: itemSchemaOf(declaredSchema),
     rules: rules.filter((rule) => rule.each).map((rule) => ({ ...rule, each: false })),
-    jsonSchema: (jsonSchema?.items ?? jsonSchema?.additionalProperties) as Limits | undefined,
+    jsonSchema: itemSchemaOf(jsonSchema),
   };
+}
+
+/** A schema may be a boolean, as in a tuple's `items: false`, which sets no limit on a value. */
+function itemSchemaOf(schema: Limits | undefined): Limits | undefined {
+  const item = schema?.items ?? schema?.additionalProperties;
+  return typeof item === 'object' ? (item as Limits) : undefined;
 }
 
 export function isInteger({ rules, jsonSchema }: FieldDescription): boolean {

@@ -6,11 +6,13 @@ import {
   Default,
   describeConfig,
   Description,
+  fromSchema,
   IsRequiredInEnv,
   Nested,
   Resolve,
   Secret,
 } from 'classconf/core';
+import { z } from 'zod';
 
 @Configuration('database')
 class Database {
@@ -91,4 +93,11 @@ it('tells what a start needs', () => {
     'backup.host': 'backup is used',
     'preset.host': '',
   });
+});
+
+it("describes a schema's tuple", () => {
+  class Range extends fromSchema(z.object({ ports: z.tuple([z.number(), z.number()]) })) {}
+  expect(describeConfig([Range])).toMatchObject([
+    { variable: 'PORTS', type: 'list of number', required: true },
+  ]);
 });

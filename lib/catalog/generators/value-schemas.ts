@@ -1,6 +1,5 @@
-import { gateOf, isOptional } from '../../schema/class-validator.js';
 import type { FieldDescription } from '../../schema/description.js';
-import { isInteger, limitsOf } from '../field-rules.js';
+import { isGated, isInteger, limitsOf } from '../field-rules.js';
 
 export type Schema = Record<string, unknown>;
 
@@ -55,7 +54,7 @@ export function scalarForms(field: FieldDescription, isSecret: boolean): Schema[
 
 /** None under `@ValidateIf`, whose condition a schema cannot test. */
 export function limitsFor(field: FieldDescription, type: keyof typeof LIMITS_BY_TYPE): Schema {
-  if (field.rules.some((rule) => rule.validateIf ?? (gateOf(rule) && !isOptional(rule)))) return {};
+  if (isGated(field)) return {};
   const limits = Object.entries(limitsOf(field));
   return Object.fromEntries(limits.filter(([name]) => LIMITS_BY_TYPE[type].test(name)));
 }
