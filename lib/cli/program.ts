@@ -94,7 +94,7 @@ function ownVersion(): string {
 }
 
 /** Nothing forces this process to exit, so a slow reader still gets all of it. */
-export function printOutcome({ result, notes = [], report }: Outcome): void {
+function printOutcome({ result, notes = [], report }: Outcome): void {
   for (const note of notes) {
     const lines = wrap(`classconf: ${escapeControls(note)}`, widthOf(process.stderr) - 2);
     process.stderr.write(`${lines.join('\n  ')}\n`);
@@ -104,7 +104,7 @@ export function printOutcome({ result, notes = [], report }: Outcome): void {
 }
 
 /** `classconf explain | head` closes the pipe early, which is no fault. */
-export function allowClosedPipe(): void {
+function allowClosedPipe(): void {
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') throw error;
   });
