@@ -20,6 +20,7 @@ import { sensitiveTest } from '../secrets/decide/sensitive.js';
 import { ACTIVE, asValidated, demandsOn, startsUnset } from './demands.js';
 import { type Defaults, defaultsOf, shownDefault } from './field-defaults.js';
 import { rulesInWords, typeInWords } from './field-rules.js';
+import { requireRefusedDefaults } from './refused-defaults.js';
 import { holdsSecret, type Outline, rowsOf } from './rows.js';
 import type { Setting } from './setting.js';
 
@@ -188,5 +189,7 @@ function describeAnew(declared: ConfigClass, profiles: readonly string[]): Class
 
 /** The settings of a class as a flat list. */
 export function settingsIn(use: ConfigUse, options: DescribeOptions): Setting[] {
-  return rowsOf(outlineOf(use, options)).map(({ setting }) => setting);
+  const fields = outlineOf(use, options);
+  requireRefusedDefaults(fields, options);
+  return rowsOf(fields).map(({ setting }) => setting);
 }

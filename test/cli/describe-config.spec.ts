@@ -73,6 +73,10 @@ it('tells what a start needs', () => {
   class Needs {
     @IsString() always: string;
     @ConfigKey() unchecked: string;
+    @Length(1, 9) refused = '';
+    @Length(1, 9) accepted = 'a';
+    @Length(1, 9) sealed = 'ENC(v1:longer than nine)';
+    @ValidateIf(() => false) @Length(1, 9) refusedIf = '';
     @IsOptional() @IsString() optional?: string;
     @Resolve(() => 'x') @IsString() resolved: string;
     @IsRequiredInEnv('production') licence?: string;
@@ -85,6 +89,10 @@ it('tells what a start needs', () => {
   expect(Object.fromEntries(needs)).toEqual({
     always: true,
     unchecked: '',
+    refused: true,
+    accepted: '',
+    sealed: '',
+    refusedIf: 'its @ValidateIf condition holds',
     optional: '',
     resolved: '',
     licence: 'the profile is "production"',

@@ -1,12 +1,8 @@
 import { refusesEmptyText } from '../../binding/validate/empty-text.js';
-import { argumentsFor } from '../../binding/validate/rules.js';
 import type { FieldDescription } from '../../schema/description.js';
 import { conditionOf } from '../../schema/registry.js';
-import { isKnownName, isListRule } from '../../schema/rule-types.js';
-import { constraintsOf } from '../../schema/validator-storage.js';
 import type { Catalog, CatalogEntry } from '../catalog.js';
 import { itemOf } from '../field-rules.js';
-import { valueByDefault } from '../read-back.js';
 import { holdsSecret, type Outline, rowsOf } from '../rows.js';
 import { FORMAT, type Snapshot, type StoredSetting, VERSION } from './format.js';
 import { schemaRules } from './schema-rules.js';
@@ -55,9 +51,8 @@ function isUnion({ field }: Outline): boolean {
 }
 
 function toStored(row: Outline, entry: CatalogEntry): StoredSetting {
-  const { field, setting, names, fileVariable, checkedWhen, neededWhen } = row;
+  const { field, setting, names, fileVariable, checkedWhen } = row;
   const file = fileVariable ? [{ variable: fileVariable, key: `${names[0].key}File` }] : [];
-  const isNeeded = hasRefusedDefault(row, entry);
   const isOptionalText = field.optional && field.type.kind === 'string';
   return {
     config: setting.config,
@@ -67,34 +62,14 @@ function toStored(row: Outline, entry: CatalogEntry): StoredSetting {
     reading: unlessEmpty(readingOf(field)),
     default: setting.default,
     computed: setting.computed || undefined,
-    required: setting.required || (isNeeded && !neededWhen),
-    requiredWhen: isNeeded && neededWhen ? [neededWhen] : unlessEmpty(setting.requiredWhen),
+    required: setting.required,
+    requiredWhen: unlessEmpty(setting.requiredWhen),
     emptyIsUnset: (isOptionalText && refusesEmptyText(field, {}, entry.options)) || undefined,
     secret: setting.secret || undefined,
     rules: rulesOf(field, holdsSecret(row)),
     checkedWhen: unlessEmpty(checkedWhen),
     description: setting.description,
   };
-}
-
-/** `@IsUrl() host = ''` has a default, and yet no start passes without a value. */
-function hasRefusedDefault(row: Outline, { options }: CatalogEntry): boolean {
-  const { field, setting, rawDefault } = row;
-  if (rawDefault == null || setting.computed || field.requirements.length) return false;
-  // Only built-in rules are run, since a user's own may need the app.
-  const rules = field.rules.filter(
-    (rule) => !rule.each && !rule.validateIf && (isKnownName(rule.name) || isListRule(rule)),
-  );
-  if (!rules.length) return false;
-  const value = valueByDefault(row, options);
-  const mayPassAsText = typeof value === 'number' || typeof value === 'boolean';
-  const forms = mayPassAsText ? [value, String(value)] : [value];
-  return rules.some((rule) =>
-    constraintsOf(rule).some(
-      ({ instance }) =>
-        !forms.some((form) => instance.validate(form, argumentsFor(rule, {}, form))),
-    ),
-  );
 }
 
 function readingOf(field: FieldDescription): string[] {

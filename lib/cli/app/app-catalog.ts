@@ -1,5 +1,6 @@
 import type { Catalog, CatalogEntry } from '../../catalog/catalog.js';
 import { type DescribeOptions, outlineOf } from '../../catalog/outline.js';
+import { requireRefusedDefaults } from '../../catalog/refused-defaults.js';
 import { withStableDefaults } from '../../catalog/stable-defaults.js';
 import { conditionOf } from '../../schema/registry.js';
 import { type Binding, labelOf, prefixOf } from '../../store/load/plan.js';
@@ -51,6 +52,7 @@ function entryOf(binding: Binding, { options }: Root, shared: DescribeOptions): 
     const fields = withStableDefaults(() =>
       outlineOf(binding, { ...shared, variables, validation }),
     );
+    requireRefusedDefaults(fields, options);
     return { config: binding.config, label, prefix: prefixOf(binding), remarks, options, fields };
   } catch (error) {
     throw new UsageError(`${label} cannot be built: ${causeOf(error)}`);
