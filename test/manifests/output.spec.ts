@@ -97,6 +97,18 @@ describe('--format github', () => {
     expect(stdout).toContain('Invalid configuration: 2 problems');
   });
 
+  it('puts a warning that fails the check at its own line', async () => {
+    const files = {
+      'a.yaml': documents(pod({ env: env({ NODE_ENV: 'production', DB__HOST: 'undefined' }) })),
+    };
+    const command = 'check --manifest a.yaml --format github --fail-on-warnings';
+    const { code, stdout } = await run(command, { files });
+    expect([code, commands(stdout)]).toEqual([
+      1,
+      [expect.stringMatching(/^::error file=a.yaml,line=12,.*DB__HOST/)],
+    ]);
+  });
+
   it('warns of what is unverified, and names no file for a pipe', async () => {
     const input = documents(
       pod({ envFrom: [{ secretRef: { name: 's' } }], env: env({ NODE_ENV: 'production' }) }),

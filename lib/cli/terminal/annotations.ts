@@ -19,14 +19,18 @@ export function withAnnotations(outcome: Outcome, verdict: Verdict, job: Job): O
   };
   const annotations = [
     ...verdict.issues.map((each) =>
-      annotate('error', 'Invalid configuration', oneLine(each), each.origin),
+      // `--fail-on-warnings` makes an issue of a warning, which has its place in its text.
+      annotate(
+        'error',
+        'Invalid configuration',
+        oneLine(each),
+        each.origin === 'warning' ? originIn(each.message) : each.origin,
+      ),
     ),
     ...verdict.unverified.map((each) =>
       annotate('warning', 'Unverified configuration', oneLine(each), each.origin),
     ),
-    ...verdict.warnings.map((text) =>
-      annotate('warning', 'Configuration', text, /(?<!\S)\S+:\d+/.exec(text)?.[0]),
-    ),
+    ...verdict.warnings.map((text) => annotate('warning', 'Configuration', text, originIn(text))),
   ];
   const { result, notes, report } = outcome;
   return {
@@ -40,6 +44,10 @@ export function withAnnotations(outcome: Outcome, verdict: Verdict, job: Job): O
 /** Keeps text from being a command. The runner also obeys the older `##[name]`, anywhere in a line. */
 export function withoutCommands(text: string): string {
   return text.replaceAll('##[', '##\\[').replace(/^([^\S\n]*)::/gm, '$1\\::');
+}
+
+function originIn(warning: string): string | undefined {
+  return /(?<!\S)\S+:\d+/.exec(warning)?.[0];
 }
 
 function placeOf(
