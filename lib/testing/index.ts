@@ -10,6 +10,7 @@ import type { ConfigClass } from '../schema/config-class.js';
 import { declaredPrefix, settingOf } from '../schema/registry.js';
 import { DecryptionError } from '../secrets/encryption/decryption-error.js';
 import { KnownSecrets } from '../secrets/hide/known-secrets.js';
+import { checkIsClass } from '../store/load/plan.js';
 import { runSync } from '../store/load/run-steps.js';
 
 /**
@@ -23,6 +24,7 @@ export function createTestConfig<T extends object>(
   config: ConfigClass<T>,
   values: NoInfer<ConfigValues<T>> = {},
 ): T {
+  checkIsClass(config);
   const context = isolatedContext({
     profiles: ['test'],
     decrypt() {

@@ -168,6 +168,10 @@ describe('createTestConfig', () => {
     ]);
   });
 
+  it('names a circular import as the likely cause of a missing class', () => {
+    expect(() => createTestConfig(undefined)).toThrow('is an import circular?');
+  });
+
   it('validates, and refuses a key that is no field', () => {
     expect(() => createTestConfig(Mail)).toThrow(/mail.host\s+is not set/);
     expect(() => createTestConfig(Mail, { host: 'h', hots: 'x' } as never)).toThrow(

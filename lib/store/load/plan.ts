@@ -16,11 +16,14 @@ export interface Binding {
   readonly isAsync?: boolean;
 }
 
+export function checkIsClass(config: unknown): void {
+  if (typeof config === 'function') return;
+  throw new TypeError('classconf was given something other than a class; is an import circular?');
+}
+
 export function toBinding(entry: ConfigClass | Binding): Binding {
   const binding = typeof entry === 'function' ? { config: entry } : entry;
-  if (typeof binding?.config !== 'function') {
-    throw new TypeError('classconf was given something other than a class; is an import circular?');
-  }
+  checkIsClass(binding?.config);
   return { ...binding, config: tokenOf(binding.config) };
 }
 
