@@ -1,36 +1,74 @@
 import type * as V8 from 'node:v8';
 import type * as Vm from 'node:vm';
+import type * as Threads from 'node:worker_threads';
 import { onDemand } from '../on-demand.js';
 import { SourceError } from './source-error.js';
+
+type Collect = (options?: { type: 'minor' }) => void;
 
 // Importing these takes longer than reading a small file.
 const v8 = onDemand<typeof V8>(() => require('node:v8'));
 const vm = onDemand<typeof Vm>(() => require('node:vm'));
+const threads = onDemand<typeof Threads>(() => require('node:worker_threads'));
 
-const CALLS_PER_LOOK = 2048;
-/** Shares of the heap: garbage is collected at the first, and the second must then be free. */
-const NEARLY_FULL = 0.88;
-const ROOM_NEEDED = 0.2;
 const MIB = 2 ** 20;
+const CALLS_PER_LOOK = 128;
+/** A step that takes less than this fits into the room that the other checks leave. */
+const SMALL_STEP = MIB / 2;
+/** The share of the heap that may stay in use. Above it, V8 gives up when collections are frequent. */
+const MOST_KEPT = 0.8;
+/** The share that one step may fill for a moment. */
+const MOST_AT_ONCE = 0.94;
+/** The share of garbage that a loop may add to those, so that it does not collect at every look. */
+const SLACK = 0.08;
 
-let calls = 0;
+let callsToLook = CALLS_PER_LOOK;
+let knownLimit: number | undefined;
+let collect: Collect | undefined;
+
+/** Is thrown while there is room for a report: a full heap ends the process with no word of why. */
+export class TooLargeError extends SourceError {
+  constructor() {
+    super(`is too large for this process's heap of ${Math.round(oldSpaceLimit() / MIB)} MB`, {
+      hint: "make it smaller, or raise Node's --max-old-space-size",
+    });
+  }
+}
 
 /**
- * Is called for each value of a source that may be large. It throws while there is still room for
- * a report, since running out of heap ends the process with no word of the cause.
+ * Is called for each value of a large source, and throws if the heap is nearly full.
  *
  * @param bytesToCome what a later step will take at once, with no chance to ask again
  */
 export function checkHeap(bytesToCome = 0): void {
+  if (--callsToLook > 0) return;
+  // After a refusal the next call looks too, since an outer list goes on when an inner one fails.
+  if (!fits(bytesToCome, SLACK)) throw new TooLargeError();
+  callsToLook = CALLS_PER_LOOK;
+}
+
+/** Is called before a step that takes this much at once, and throws if the heap lacks it. */
+export function needHeap(bytes: number): void {
+  if (!hasHeap(bytes)) throw new TooLargeError();
+}
+
+export function hasHeap(bytes: number): boolean {
+  return bytes < SMALL_STEP || fits(bytes, 0);
+}
+
+function fits(bytes: number, slack: number): boolean {
   // Bun and Deno imitate V8's statistics, but not their meaning.
-  if (++calls % CALLS_PER_LOOK || process.versions.bun || process.versions.deno) return;
+  if (process.versions.bun || process.versions.deno) return true;
   const limit = oldSpaceLimit();
-  if (used() + bytesToCome < limit * NEARLY_FULL) return;
-  collectGarbage();
-  if (used() + bytesToCome < limit * (1 - ROOM_NEEDED)) return;
-  throw new SourceError(`is too large for this process's heap of ${Math.round(limit / MIB)} MB`, {
-    hint: "make it smaller, or raise Node's --max-old-space-size",
-  });
+  const most = Math.min(limit * MOST_KEPT, limit * MOST_AT_ONCE - bytes);
+  if (most < 0) return false;
+  if (used() < most + limit * slack) return true;
+  // Garbage must not get a file refused. Most of it is young, and quick to collect.
+  collect ??= collector();
+  collect({ type: 'minor' });
+  if (used() < most + limit * slack) return true;
+  collect();
+  return used() < most;
 }
 
 function used(): number {
@@ -39,16 +77,19 @@ function used(): number {
 
 /** The limit that V8 reports includes the young generation, which cannot keep anything. */
 function oldSpaceLimit(): number {
+  if (knownLimit) return knownLimit;
   const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');
-  const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
+  const flag = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
+  const given = Number(flag ?? threads().resourceLimits.maxOldGenerationSizeMb) * MIB;
   const { heap_size_limit: total } = v8().getHeapStatistics();
-  return Math.min(Number(given) * MIB || total * 0.9, total);
+  return (knownLimit = Math.min(given || total * 0.9, total));
 }
 
-/** Garbage must not get a file refused, and Node has no other way to ask for a collection. */
-function collectGarbage(): void {
-  if (globalThis.gc) return globalThis.gc();
+/** Node has no other way to ask for a collection. */
+function collector(): Collect {
+  if (globalThis.gc) return globalThis.gc as Collect;
   v8().setFlagsFromString('--expose-gc');
-  (vm().runInNewContext('gc') as () => void)();
+  const exposed = vm().runInNewContext('gc') as Collect;
   v8().setFlagsFromString('--no-expose-gc');
+  return exposed;
 }
