@@ -4,8 +4,6 @@ import type * as Threads from 'node:worker_threads';
 import { onDemand } from '../on-demand.js';
 import { SourceError } from './source-error.js';
 
-type Collect = (options?: { type: 'minor' }) => void;
-
 // Importing these takes longer than reading a small file.
 const v8 = onDemand<typeof V8>(() => require('node:v8'));
 const vm = onDemand<typeof Vm>(() => require('node:vm'));
@@ -17,14 +15,16 @@ const CALLS_PER_LOOK = 128;
 const SMALL_STEP = MIB / 2;
 /** The share of the heap that may stay in use. Above it, V8 gives up when collections are frequent. */
 const MOST_KEPT = 0.8;
+/** The share that may be in use before garbage is collected to find that out. */
+const NEARLY_FULL = 0.88;
 /** The share that one step may fill for a moment. */
-const MOST_AT_ONCE = 0.94;
-/** The share of garbage that a loop may add to those, so that it does not collect at every look. */
-const SLACK = 0.08;
+const MOST_AT_ONCE = 0.93;
+/** What a collection must free beyond that in a loop, which would otherwise collect at every look. */
+const SLACK = 0.04;
 
 let callsToLook = CALLS_PER_LOOK;
 let knownLimit: number | undefined;
-let collect: Collect | undefined;
+let collect: (() => void) | undefined;
 
 /** Is thrown while there is room for a report: a full heap ends the process with no word of why. */
 export class TooLargeError extends SourceError {
@@ -60,15 +60,12 @@ function fits(bytes: number, slack: number): boolean {
   // Bun and Deno imitate V8's statistics, but not their meaning.
   if (process.versions.bun || process.versions.deno) return true;
   const limit = oldSpaceLimit();
-  const most = Math.min(limit * MOST_KEPT, limit * MOST_AT_ONCE - bytes);
-  if (most < 0) return false;
-  if (used() < most + limit * slack) return true;
-  // Garbage must not get a file refused. Most of it is young, and quick to collect.
-  collect ??= collector();
-  collect({ type: 'minor' });
-  if (used() < most + limit * slack) return true;
-  collect();
-  return used() < most;
+  const beforeStep = limit * MOST_AT_ONCE - bytes;
+  if (beforeStep < 0) return false;
+  if (used() < Math.min(limit * NEARLY_FULL, beforeStep)) return true;
+  // Garbage must not get a file refused.
+  (collect ??= collector())();
+  return used() < Math.min(limit * MOST_KEPT, beforeStep - limit * slack);
 }
 
 function used(): number {
@@ -86,10 +83,10 @@ function oldSpaceLimit(): number {
 }
 
 /** Node has no other way to ask for a collection. */
-function collector(): Collect {
-  if (globalThis.gc) return globalThis.gc as Collect;
+function collector(): () => void {
+  if (globalThis.gc) return globalThis.gc;
   v8().setFlagsFromString('--expose-gc');
-  const exposed = vm().runInNewContext('gc') as Collect;
+  const exposed = vm().runInNewContext('gc') as () => void;
   v8().setFlagsFromString('--no-expose-gc');
   return exposed;
 }
