@@ -1,9 +1,11 @@
 // Parsers that keep positions build a syntax tree some fifty times the size of the text first.
 // This one builds the layer's tree directly, and is tested against one of them.
-import { checkHeap } from './heap.js';
+import { KeyPool } from './key-pool.js';
 import type { TreeNode } from './layer.js';
 import { checkDepth } from './limits.js';
+import { TextBuilder } from './long-text.js';
 import { SourceError } from './source-error.js';
+import { checkNodeRoom } from './tree-room.js';
 
 type Warn = (message: string, line: number) => void;
 
@@ -22,6 +24,8 @@ class JsonReader {
   #at = 0;
   #line = 1;
   #lineStart = 0;
+  #nodes = 0;
+  readonly #keys = new KeyPool();
 
   constructor(
     private readonly text: string,
@@ -36,7 +40,7 @@ class JsonReader {
 
   #value(key: string, line: number, depth: number): TreeNode {
     checkDepth(depth, line);
-    checkHeap();
+    checkNodeRoom(++this.#nodes);
     if (this.#takes('{')) return { key, line, children: this.#members(depth + 1) };
     if (this.#takes('[')) return { key, line, children: this.#items(depth + 1), isList: true };
     if (this.#peek() === '"') return { key, line, value: this.#string() };
@@ -56,7 +60,7 @@ class JsonReader {
     const byKey = new Map<string, TreeNode>();
     this.#each('}', () => {
       const line = this.#line;
-      const key = this.#string();
+      const key = this.#keys.share(this.#string());
       if (!this.#takes(':')) this.#refuse();
       const earlier = byKey.get(key);
       if (earlier && !this.warn) throw new SourceError('has one key twice', { line });
@@ -79,16 +83,17 @@ class JsonReader {
   #string(): string {
     if (this.#peek() !== '"') this.#refuse();
     this.#at++;
-    for (let value = ''; ;) {
+    for (let escaped: TextBuilder | undefined; ;) {
       QUOTE_OR_BACKSLASH.lastIndex = this.#at;
       const end = QUOTE_OR_BACKSLASH.exec(this.text)?.index ?? this.text.length;
-      value += this.text.slice(this.#at, end);
+      const piece = this.text.slice(this.#at, end);
       this.#advanceTo(end);
       if (this.text[end] === '"') {
         this.#at++;
-        return value;
+        return escaped ? escaped.toString() + piece : piece;
       }
-      value += JSON.parse(`"${this.#match(ESCAPE) ?? this.#refuse()}"`) as string;
+      const character = JSON.parse(`"${this.#match(ESCAPE) ?? this.#refuse()}"`) as string;
+      (escaped ??= new TextBuilder()).add(piece + character);
     }
   }
 

@@ -1,10 +1,12 @@
-import type * as Dotenv from 'dotenv';
-import { checkRoom } from '../../layers/room.js';
+import { countOf, replaceEach } from '../../layers/long-text.js';
+import { checkNodeRoom } from '../../layers/tree-room.js';
+import { dotenvValues, type LongValue } from './dotenv-values.js';
 
 const MOST_WARNINGS = 20;
 const ASSIGNMENT = /[^\S\n]*(?:export[^\S\n]+)?([\w.-]+)(?:[^\S\n]*=|:(?=\s))[^\S\n]*/y;
 const NOTHING_MORE = /[^\S\n]*(?:#|\n|$)/y;
 const QUOTES = '"\'`';
+const LONG_VALUE = 64 * 1024;
 
 /** Where and how a variable is written. */
 interface Assignment {
@@ -13,17 +15,22 @@ interface Assignment {
   readonly quote: string;
 }
 
+interface Audit {
+  readonly assignments: Map<string, Assignment>;
+  readonly longValues: LongValue[];
+}
+
 type Warn = (message: string, line: number) => void;
 
 /** Reads a file with the dotenv package, adds the lines, and warns of what that package loses. */
 export function readAnyDotenv(
-  text: string,
+  source: string,
   warn: Warn,
   add: (label: string, value: string, line?: number, quote?: string) => void,
 ): void {
-  const assignments = auditDotenv(text, warn);
-  // The default parser is a regular expression that takes quadratic time on some files.
-  const values = (require('dotenv') as typeof Dotenv).parse(text, { fast: true });
+  const text = source.includes('\r') ? replaceEach(source, /\r\n?/g, () => '\n') : source;
+  const { assignments, longValues } = auditDotenv(text, warn);
+  const values = dotenvValues(text, assignments.size, longValues);
   for (const label in values) {
     const { line, quote } = assignments.get(label) ?? {};
     add(label, values[label], line, quote);
@@ -34,9 +41,9 @@ export function readAnyDotenv(
  * Walks a file as dotenv does, to find the line of each key and the places where dotenv's reading
  * is not what the author meant. Warnings quote nothing: a stray line may be a piece of a secret.
  */
-export function auditDotenv(source: string, report: Warn): Map<string, Assignment> {
-  const text = source.includes('\r') ? source.replace(/\r\n?/g, '\n') : source;
+function auditDotenv(text: string, report: Warn): Audit {
   const assignments = new Map<string, Assignment>();
+  const longValues: LongValue[] = [];
   let warnings = 0;
   let line = 1;
   const warn = (message: string): void => {
@@ -45,7 +52,7 @@ export function auditDotenv(source: string, report: Warn): Map<string, Assignmen
   };
 
   for (let at = 0; at < text.length; line++) {
-    checkRoom(line);
+    checkNodeRoom(assignments.size);
     let end = endOfLine(text, at);
     ASSIGNMENT.lastIndex = at;
     const key = ASSIGNMENT.exec(text)?.[1];
@@ -62,14 +69,17 @@ export function auditDotenv(source: string, report: Warn): Map<string, Assignmen
       const value = text.slice(start, close < 0 ? end : close + 1);
       const fault = close < 0 ? unquotedFault(value, text[start - 1]) : quotedFault(value);
       if (fault) warn(fault);
+      // After a fault, dotenv may take the value for a part of another.
+      if (!warnings && close - start > LONG_VALUE && value[0] === '"' && value.includes('\\'))
+        longValues.push({ label: key, start: start + 1, end: close });
       if (close > end) {
-        line += value.split('\n').length - 1;
+        line += countOf('\n', value);
         end = endOfLine(text, close);
       }
     }
     at = end + 1;
   }
-  return assignments;
+  return { assignments, longValues };
 }
 
 function endOfLine(text: string, from: number): number {

@@ -27,9 +27,20 @@ function causeInFile(text: string, format: string): string | undefined {
   return undefined;
 }
 
+/** Splitting a large file into lines could fill the heap. */
+function lineOf(text: string, line: number): string {
+  let start = 0;
+  for (let passed = 1; passed < line; passed++) {
+    start = text.indexOf('\n', start) + 1;
+    if (!start) return '';
+  }
+  const end = text.indexOf('\n', start);
+  return text.slice(start, end < 0 ? undefined : end);
+}
+
 /** A line copied from a web page or a word processor looks right. */
 function causeInLine(text: string, line: number | undefined, format: string): string | undefined {
-  const written = (line && text.split('\n', line)[line - 1]) || '';
+  const written = line ? lineOf(text, line) : '';
   const found = LOOKALIKES.find(([pattern]) => pattern.test(written));
   if (found) return `the line has ${found[1]}`;
   const hasOtherWord = format === 'json' && NOT_JSON.test(written);

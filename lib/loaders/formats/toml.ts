@@ -4,12 +4,19 @@ import { forEachLeaf, type TreeNode } from '../../layers/layer.js';
 import { MAX_DEPTH, TOO_DEEP } from '../../layers/limits.js';
 import { plainTree } from '../../layers/plain-tree.js';
 import { SourceError } from '../../layers/source-error.js';
+import { onDemand } from '../../on-demand.js';
+
+const large = onDemand<typeof import('./toml-tree.js')>(() => require('./toml-tree.js'));
+
+/** Up to this length, what smol-toml takes is no concern. */
+const LONGEST_SMALL_TEXT = 64 * 1024;
 
 /** A number, date or time where a value may stand. It also finds look-alikes in strings. */
 const LITERAL = /(?<=[=[,\s])[+-]?\d(?:\d{3}-\d\d-\d\d (?=\d\d:))?[\w.:+-]*(?=[\s,\]}#]|$)/g;
 
 export function parseToml(text: string): TreeNode {
   const toml = require('smol-toml') as typeof Toml;
+  if (text.length > LONGEST_SMALL_TEXT) return large().tomlTree(text, toml);
   let table: unknown;
   try {
     table = toml.parse(text, { integersAsBigInt: 'asNeeded', maxDepth: MAX_DEPTH });

@@ -17,8 +17,6 @@ export class YamlBatches {
   /** What closing the open bracket will take: the parser then rebuilds each of its items. */
   bytesToCome = 0;
   #isOff = false;
-  /** Long collections that cannot be taken apart early. */
-  readonly #kept = new Set<{ items: unknown[] }>();
 
   /** @param take gets a copy of the block that holds only the batch */
   constructor(private readonly take: (batch: Block, depth: number) => void) {}
@@ -32,21 +30,8 @@ export class YamlBatches {
       const token = stack[at];
       if (!('items' in token) || token.items.length < ITEMS_PER_BATCH + ITEMS_IN_HAND) continue;
       if (token.type === 'flow-collection') this.bytesToCome = token.items.length * BYTES_TO_CLOSE;
-      if (this.#isOff || token.type === 'flow-collection') this.#kept.add(token);
-      else this.take({ ...token, items: token.items.splice(0, ITEMS_PER_BATCH) } as Block, at - 1);
+      else if (!this.#isOff)
+        this.take({ ...token, items: token.items.splice(0, ITEMS_PER_BATCH) } as Block, at - 1);
     }
-  }
-
-  /** Has the other long collections let go of each item once the composer has moved past it. */
-  beforeComposing(): void {
-    for (const token of this.#kept) {
-      token.items = new Proxy(token.items, {
-        get(items, key): unknown {
-          if (typeof key === 'string' && Number(key) > 0) items[Number(key) - 1] = undefined;
-          return Reflect.get(items, key);
-        },
-      });
-    }
-    this.#kept.clear();
   }
 }

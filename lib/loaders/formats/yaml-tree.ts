@@ -1,14 +1,19 @@
 import type * as Yaml from 'yaml';
-import { checkHeap } from '../../layers/heap.js';
 import type { TreeNode } from '../../layers/layer.js';
 import { checkDepth, MAX_ALIASED_NODES, MAX_SOURCE_BYTES } from '../../layers/limits.js';
 import { SourceError } from '../../layers/source-error.js';
+import { checkNodeRoom } from '../../layers/tree-room.js';
+
+export type ScalarParts = Pick<Yaml.Scalar, 'value' | 'source' | 'type'>;
 
 /** Turns a YAML document into a tree: it resolves aliases and merges, and keeps spellings. */
 export class YamlTreeBuilder {
   readonly #anchors = new Map<string, TreeNode | undefined>();
   /** The children that came in batches, by the offset of their block. */
   readonly #batched = new Map<number | undefined, Map<string, TreeNode>>();
+  /** The long scalars that were read apart, by their offset. */
+  readonly #longScalars = new Map<number | undefined, ScalarParts>();
+  #nodes = 0;
   #aliasedNodes = 0;
   #aliasedLength = 0;
 
@@ -36,6 +41,11 @@ export class YamlTreeBuilder {
     this.#batched.set(block.range?.[0], this.#children(block, this.#lineOf(block) ?? 1, depth + 1));
   }
 
+  /** Takes the scalar at this offset, which comes with the document as an empty one. */
+  addScalar(offset: number, scalar: ScalarParts): void {
+    this.#longScalars.set(offset, scalar);
+  }
+
   #lineOf(node: unknown): number | undefined {
     return this.yaml.isNode(node) && node.range ? this.lineAt(node.range[0]) : undefined;
   }
@@ -43,7 +53,8 @@ export class YamlTreeBuilder {
   #convert(node: unknown, key: string, line: number, depth: number): TreeNode {
     const { isAlias, isMap, isScalar, isSeq } = this.yaml;
     checkDepth(depth, line);
-    checkHeap();
+    // A key leaves no node.
+    checkNodeRoom(key ? ++this.#nodes : this.#nodes);
     if (isAlias(node)) return { ...this.#copy(this.#anchored(node, line), depth, line), key, line };
     if (!isMap(node) && !isSeq(node) && !isScalar(node)) return { key, line, value: null };
 
@@ -56,7 +67,7 @@ export class YamlTreeBuilder {
           line,
         );
       }
-      tree = scalarNode(node, key, line);
+      tree = scalarNode(this.#longScalars.get(node.range?.[0]) ?? node, key, line);
     } else {
       const children = [...this.#children(node, line, depth + 1).values()];
       tree = isMap(node) ? { key, line, children } : { key, line, children, isList: true };
@@ -120,6 +131,7 @@ export class YamlTreeBuilder {
 
   #copy(tree: TreeNode, depth: number, line: number): TreeNode {
     checkDepth(depth, line);
+    checkNodeRoom(++this.#nodes);
     this.#aliasedLength += typeof tree.value === 'string' ? tree.value.length : 0;
     if (++this.#aliasedNodes > MAX_ALIASED_NODES || this.#aliasedLength > MAX_SOURCE_BYTES) {
       const limit = 'the limit of 100,000 values or 10 MiB';
@@ -130,7 +142,7 @@ export class YamlTreeBuilder {
   }
 }
 
-function scalarNode({ value, source, type }: Yaml.Scalar, key: string, line: number): TreeNode {
+function scalarNode({ value, source, type }: ScalarParts, key: string, line: number): TreeNode {
   // Only what stands at an end of unquoted text can draw a doubt, so other nodes stay small.
   const isBare = typeof value === 'string' && !type?.startsWith('QUOTE') && /^\W|\W$/.test(value);
   if (isBare) return { key, line, value, quote: '' };

@@ -2,8 +2,12 @@ import type * as Yaml from 'yaml';
 import { checkHeap } from '../../layers/heap.js';
 import type { TreeNode } from '../../layers/layer.js';
 import { MAX_DEPTH, TOO_DEEP } from '../../layers/limits.js';
+import { replaceEach } from '../../layers/long-text.js';
 import { SourceError } from '../../layers/source-error.js';
 import { YamlBatches } from './yaml-batches.js';
+import { joinComments } from './yaml-comments.js';
+import { lighten } from './yaml-composing.js';
+import { readInPieces, type ScalarToken } from './yaml-scalars.js';
 import { YamlTreeBuilder } from './yaml-tree.js';
 
 /** The parser's own messages can quote the text, which may be a secret. */
@@ -19,6 +23,9 @@ const CAUSES: Partial<Record<Yaml.ErrorCode, string>> = {
   UNEXPECTED_TOKEN: 'there is unexpected text',
 };
 
+/** Up to this length, what the yaml package takes is no concern. */
+const LONGEST_SMALL_TEXT = 8 * 1024;
+
 type Schema = 'core' | 'failsafe';
 type LineAt = (offset: number) => number;
 
@@ -27,12 +34,24 @@ export function parseYaml(source: string, warn: (message: string, line: number) 
   const lines = new yaml.LineCounter();
   const lineAt: LineAt = (offset) => lines.linePos(offset).line;
   const builder = new YamlTreeBuilder(yaml, lineAt, warn);
+  const takeScalar = (token: ScalarToken): void =>
+    builder.addScalar(
+      token.offset,
+      readInPieces(yaml, token, (code, offset) => refuse(code, lineAt(offset))),
+    );
+  function* lightened(tokens: Iterable<Yaml.CST.Token>): Generator<Yaml.CST.Token> {
+    for (const token of tokens) {
+      if (token.type === 'document' && isLarge(source)) lighten(token, takeScalar);
+      yield token;
+    }
+  }
   const batches = new YamlBatches((value, depth) => {
-    const document = { type: 'document', offset: value.offset, start: [], value };
-    const [{ contents }] = compose(yaml, [document as Yaml.CST.Token], 'core', lineAt);
+    const document: Yaml.CST.Token = { type: 'document', offset: value.offset, start: [], value };
+    const [{ contents }] = compose(yaml, lightened([document]), 'core', lineAt);
     builder.addBatch(contents as Yaml.YAMLMap | Yaml.YAMLSeq, depth);
   });
-  const documents = compose(yaml, tokenize(yaml, source, lines, batches), 'core', lineAt);
+  const tokens = lightened(tokenize(yaml, source, lines, batches));
+  const documents = compose(yaml, tokens, 'core', lineAt);
   const filled = documents.filter(({ contents }) => !yaml.isScalar(contents) || contents.source);
   if (filled.length > 1) {
     throw new SourceError('holds more than one YAML document', {
@@ -67,11 +86,18 @@ function compose(
     const fault = [...errors, ...warnings].find(({ code, name }) =>
       code === 'TAG_RESOLVE_FAILED' ? schema === 'core' : name === 'YAMLParseError',
     );
-    if (!fault) continue;
-    const cause = CAUSES[fault.code] ?? fault.code.toLowerCase().replaceAll('_', ' ');
-    throw new SourceError(`is not valid YAML: ${cause}`, { line: lineAt(fault.pos[0]) });
+    if (fault) refuse(fault.code, lineAt(fault.pos[0]));
   }
   return documents;
+}
+
+function refuse(code: Yaml.ErrorCode, line: number): never {
+  const cause = CAUSES[code] ?? code.toLowerCase().replaceAll('_', ' ');
+  throw new SourceError(`is not valid YAML: ${cause}`, { line });
+}
+
+function isLarge(source: string): boolean {
+  return source.length > LONGEST_SMALL_TEXT;
 }
 
 /** Parses step by step, to refuse deep nesting and a full heap while that is still possible. */
@@ -82,20 +108,18 @@ function* tokenize(
   batches?: YamlBatches,
 ): Generator<Yaml.CST.Token> {
   // The parser takes a lone CR for text, where YAML makes it a line break.
-  const text = source.replace(/\r(?!\n)/g, '\n');
+  const text = replaceEach(source, /\r(?!\n)/g, () => '\n');
   const parser = new yaml.Parser(lines.addNewLine);
   lines.addNewLine(0);
-  for (const lexeme of new yaml.Lexer().lex(text)) {
+  const lexemes = new yaml.Lexer().lex(text);
+  for (const lexeme of isLarge(source) ? joinComments(text, lexemes, lines.addNewLine) : lexemes) {
     yield* parser.next(lexeme);
     batches?.afterLexeme(lexeme, parser.stack);
-    checkHeap(batches?.bytesToCome);
+    if (isLarge(source)) checkHeap(batches?.bytesToCome);
     // The stack also holds the document and the scalar in hand.
     if (parser.stack.length > MAX_DEPTH + 2) {
       throw new SourceError(TOO_DEEP, { line: lines.lineStarts.length });
     }
   }
-  for (const token of parser.end()) {
-    batches?.beforeComposing();
-    yield token;
-  }
+  yield* parser.end();
 }
