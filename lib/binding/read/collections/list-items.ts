@@ -1,5 +1,6 @@
 import type { TreeNode } from '../../../layers/layer.js';
 import { describeMatch, type Match, matchBelow } from '../../../layers/match.js';
+import { hasRoom, heap } from '../../../layers/room.js';
 import { type ListType, sectionWithin } from '../../../schema/description.js';
 import { hasEncryptedItems } from '../../../secrets/encryption/encryption.js';
 import type { Reading } from '../reading.js';
@@ -9,6 +10,9 @@ const IPV6_ADDRESS = /^\[[\da-f.]*:[\da-f:.]*(%\w+)?\]/i;
 const JSON_OBJECT = /^\{\s*"[^"]*"\s*:/;
 /** Added to a whole list's distance, so that `NAME__0` outranks `NAME` in the same source. */
 const WHOLE_LIST_DISTANCE = 100;
+/** What a piece of text takes: its places in two lists, and its string unless that is one character. */
+const BYTES_PER_PLACE = 16;
+const BYTES_PER_STRING = 32;
 
 /** The items of one list. A match is made only when it is asked for, as there may be millions. */
 export interface Items {
@@ -58,6 +62,7 @@ function childrenOf(list: Match): Items {
 
 /** Trims the pieces and drops the empty ones in place, to need one array only. */
 function cut(text: string, separator: string | RegExp): string[] {
+  if (!hasRoom(text.length, BYTES_PER_STRING)) heap().needHeap(bytesToSplit(text, separator));
   const pieces = text.split(separator);
   let length = 0;
   for (const piece of pieces) {
@@ -66,6 +71,19 @@ function cut(text: string, separator: string | RegExp): string[] {
   }
   pieces.length = length;
   return pieces;
+}
+
+function bytesToSplit(text: string, separator: string | RegExp): number {
+  const pattern =
+    typeof separator === 'string'
+      ? new RegExp(separator.replace(/[^\w\s]/g, '\\$&'), 'g')
+      : new RegExp(separator, `${separator.flags.replace(/[gy]/g, '')}g`);
+  let [bytes, start] = [0, 0];
+  for (const { index, 0: found } of text.matchAll(pattern)) {
+    bytes += BYTES_PER_PLACE + (index - start > 1 ? BYTES_PER_STRING : 0);
+    start = index + found.length;
+  }
+  return bytes;
 }
 
 /** Refuses text whose JSON objects the separator cuts apart, and warns of a lone object. */

@@ -7,6 +7,7 @@ import { onDemand } from '../../../on-demand.js';
 import { append } from '../../../record/bound-field.js';
 import { isScalar, type ListType, sectionWithin } from '../../../schema/description.js';
 import { itemsOf } from './list-items.js';
+import { checkItemRoom, hasManyRecords } from './reading-room.js';
 import type { Reader, Reading } from '../reading.js';
 
 const longLists = onDemand<typeof import('./long-list.js')>(() => require('./long-list.js'));
@@ -47,12 +48,14 @@ export const readList: Reader<ListType> = (reading, type, { scope, base, keys })
   }
 
   const readItem = (index: number): unknown => {
+    checkItemRoom(reading);
     const item = items.at(index);
     const matches = [...(item ? [item] : []), ...(patchesAt.get(index) ?? [])];
     const slot = {
       scope: new Scope(matches),
       base: defaults[index]?.[1],
-      keys: [...keys, String(index)],
+      // A section keeps its keys, and a spread would leave 16 spare places in them.
+      keys: keys.concat(String(index)),
     };
     const value = reading.read(reading, type.item, slot) ?? slot.base;
     if (value !== undefined || reading.bound.failed) return value;
@@ -61,7 +64,7 @@ export const readList: Reader<ListType> = (reading, type, { scope, base, keys })
     return reading.bound.fail({ message: 'is empty', match: matches.at(-1), keys: slot.keys });
   };
   const values =
-    length > SHORT_LIST
+    length > SHORT_LIST || hasManyRecords(reading)
       ? longLists().readLongList(reading, type, { items, length, patchesAt, keys, readItem })
       : Array.from({ length }, (_, index) => readItem(index));
   return type.asSet ? new Set(values) : values;

@@ -1,4 +1,4 @@
-import { checkHeap } from '../../../layers/heap.js';
+import { needHeap } from '../../../layers/heap.js';
 import type { TreeNode } from '../../../layers/layer.js';
 import type { Match } from '../../../layers/match.js';
 import { SHORT_LIST } from '../../../layers/room.js';
@@ -9,6 +9,7 @@ import { convert } from '../../convert/scalars.js';
 import { asLoaded, guess } from '../../convert/untyped.js';
 import { isTooManyProblems, UNLISTED_PROBLEMS } from '../../problem-limit.js';
 import type { Items } from './list-items.js';
+import { checkItemRoom, hasManyRecords, needResultRoom } from './reading-room.js';
 import { isBlank, type Reading } from '../reading.js';
 import { mayGuess, warnOfGuess } from './untyped.js';
 
@@ -22,27 +23,35 @@ interface LongList {
   readonly readItem: (index: number) => unknown;
 }
 
+/** What a place in the result takes, with the copy that V8 makes when the kind of item changes. */
+const BYTES_PER_ITEM = 16;
+const BYTES_PER_SET_ITEM = 60;
+/** A list of objects is searched for secrets through a copy of its entries. */
+const BYTES_PER_ENTRY = 100;
+
 /** Text that has to be looked at more closely: JSON, or a PEM text. */
 const MAY_BE_MORE = /^\s*([[{]|-----)/;
 
 /**
- * Reads a list of more than a thousand items. Past those, a plain scalar that converts leaves no
- * record, since a record takes some thirty times the memory of the item.
+ * Reads a list of more than a thousand items, or one of very many lists. Past the first, a plain
+ * scalar that converts leaves no record, which would take some thirty times the memory of the item.
  */
 export function readLongList(reading: Reading, type: ListType, list: LongList): unknown[] {
   const { items, length, patchesAt, keys, readItem } = list;
   const { bound, context } = reading;
   const { findings } = context;
   if (!keys.length) bound.findItemSource = items.at;
+  needHeap(length * BYTES_PER_ITEM);
   const values = new Array<unknown>(length);
+  const recorded = hasManyRecords(reading) ? 0 : SHORT_LIST;
   let isGuessed = false;
   for (let index = 0; index < length; index++) {
-    checkHeap();
+    checkItemRoom(reading);
     if (isTooManyProblems(bound.problems.length + (bound.misfits?.length ?? 0))) {
       bound.fail({ message: UNLISTED_PROBLEMS, match: bound.source, keys });
       return values.slice(0, index);
     }
-    const match = index < SHORT_LIST || patchesAt.has(index) ? undefined : items.at(index);
+    const match = index < recorded || patchesAt.has(index) ? undefined : items.at(index);
     const isPlain =
       match &&
       isPlainScalar(match.node) &&
@@ -57,6 +66,10 @@ export function readLongList(reading: Reading, type: ListType, list: LongList): 
       typeof value !== typeof match.node.value &&
       typeof value !== 'string';
   }
+  const isSearched =
+    type.asSet || (!bound.sections.length && values.some((item) => typeof item === 'object'));
+  const bytesEach = (type.asSet ? BYTES_PER_SET_ITEM : 0) + (isSearched ? BYTES_PER_ENTRY : 0);
+  if (length > SHORT_LIST) needResultRoom(reading, length * bytesEach);
   if (isGuessed) warnOfGuess(reading);
   return values;
 }

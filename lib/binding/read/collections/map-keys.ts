@@ -1,7 +1,7 @@
 import { advance, type Match, matchBelow } from '../../../layers/match.js';
 import { normalize } from '../../../layers/names.js';
 import { entriesOf } from '../../../layers/plain-tree.js';
-import { checkRoom } from '../../../layers/room.js';
+import { SHORT_LIST, treeRoom } from '../../../layers/room.js';
 import { append } from '../../../record/bound-field.js';
 import { type FieldType, isScalar } from '../../../schema/description.js';
 
@@ -37,7 +37,7 @@ export function groupByKey(
     const spelledHere = new Set<string>();
     if (lower.size) for (const [key] of keysIn(own, item, innerObjects)) spelledHere.add(key);
     for (const [key, match, isFlat] of keysIn(own, item, innerObjects)) {
-      checkRoom(entries.size);
+      if (entries.size >= SHORT_LIST) treeRoom().checkNodeRoom(entries.size);
       const isLoose = isFlat && !match.embedded;
       const alike = lower.size ? lower.get(normalize(key)) : undefined;
       const folds =

@@ -22,7 +22,7 @@ export function parseEmbedded(
   } catch (error) {
     if (!(error instanceof SourceError)) throw error;
     // The value stays out of the report: any of its keys may be a secret.
-    return reading.bound.fail({ message: error.message, match, keys });
+    return reading.bound.fail({ message: error.message, hint: error.details.hint, match, keys });
   }
 }
 
