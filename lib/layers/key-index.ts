@@ -1,6 +1,6 @@
 import type { TreeNode } from './layer.js';
 import { advance, type Match, matchBelow } from './match.js';
-import { checkRoom } from './room.js';
+import { checkRoom, SHORT_LIST, treeRoom } from './room.js';
 
 const SEPARATORS = /[-_.]/g;
 /** A `.` or `__` between two parts of a name. */
@@ -30,6 +30,7 @@ export class KeyIndex {
         keys.push(parent.rest || below[at].key);
       }
     }
+    if (keys.length > 10 * SHORT_LIST) treeRoom().needIndexRoom(keys);
     const letters = lettersOf(keys);
     const nextAlike = (this.nextAlike = new Array<number | undefined>(keys.length));
     for (let at = keys.length - 1; at >= 0; at--) {

@@ -1,11 +1,13 @@
 import type { Findings } from '../../layers/findings.js';
 import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
 import { originIn } from '../../layers/match.js';
+import { hasRoom } from '../../layers/room.js';
 import { onDemand } from '../../on-demand.js';
 import type { BoundField } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import { isKeyVariable } from '../../secrets/encryption/encryption.js';
 import { MASK } from '../../secrets/hide/mask.js';
+import { isTooManyProblems } from '../problem-limit.js';
 import type { UnusedKey } from './field-suggestions.js';
 
 const suggest = onDemand<typeof import('./field-suggestions.js')>(() =>
@@ -18,7 +20,7 @@ export function unusedKeysOf(layers: readonly Layer[], findings: Findings): Unus
   for (const layer of layers) {
     forEachLeaf(layer.root, (node, trail) => {
       if (used.has(node) || known.has(node) || failed.has(node) || isOwnKey(node)) return;
-      if (trail.some(({ isAliased }) => isAliased)) return;
+      if (isTooManyProblems(unused.length) || trail.some(({ isAliased }) => isAliased)) return;
       const name = isStraySecret(node) ? MASK : spellTrail(trail);
       const path = trail.map(({ key }) => key).join('.');
       unused.push({ layer, name, path, origin: originIn(layer, node) });
@@ -44,5 +46,6 @@ export function findUnusedKeys(
   findings: Findings,
 ): ConfigIssue[] {
   const unused = unusedKeysOf(layers, findings);
-  return unused.length ? suggest().withSuggestions(unused, fields) : [];
+  if (!unused.length) return [];
+  return suggest().withSuggestions(unused, hasRoom(fields.length, 900) ? fields : []);
 }

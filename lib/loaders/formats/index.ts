@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import type { TreeNode, VariableStyle } from '../../layers/layer.js';
+import { SHORT_LIST, treeRoom } from '../../layers/room.js';
 import { SourceError } from '../../layers/source-error.js';
 import { onDemand } from '../../on-demand.js';
 import { parseDotenv } from './dotenv.js';
@@ -51,6 +52,7 @@ export function parseDocument(text: string, format: Format, options: ParseOption
     const found = root.isList ? 'a list' : 'a single value';
     throw new SourceError(`must hold keys with values, but holds ${found}`, { line: root.line });
   }
+  if (text.length > 64 * SHORT_LIST) treeRoom().needTreeRoom(root);
   return { key: '', children: root.children ?? [] };
 }
 

@@ -1,6 +1,7 @@
 import type { Layer, TreeNode } from '../../../layers/layer.js';
 import { type Match, matchBelow, rootMatch } from '../../../layers/match.js';
 import { normalize } from '../../../layers/names.js';
+import { hasRoom } from '../../../layers/room.js';
 import { onDemand } from '../../../on-demand.js';
 import type { BoundConfig, BoundField } from '../../../record/bound-field.js';
 import type { BindContext } from '../../context.js';
@@ -28,9 +29,10 @@ export function checkDoubts(
 ): void {
   const unusual = fields.filter(
     ({ used, overridden, problems }) =>
-      problems.length > 0 ||
-      (overridden.length > 0 && used.some(isOneWord)) ||
-      used.some(isUnusual),
+      (problems.length > 0 ||
+        (overridden.length > 0 && used.some(isOneWord)) ||
+        used.some(isUnusual)) &&
+      hasRoom(used.length, 400),
   );
   const strays = strayVariables(configs, context);
   if (unusual.length || strays.length)
