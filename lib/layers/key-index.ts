@@ -1,6 +1,9 @@
+import { onDemand } from '../on-demand.js';
 import type { TreeNode } from './layer.js';
 import { advance, type Match, matchBelow } from './match.js';
-import { checkRoom, SHORT_LIST, treeRoom } from './room.js';
+import { checkRoom, SHORT_LIST } from './room.js';
+
+const treeRoom = onDemand<typeof import('./tree-room.js')>(() => require('./tree-room.js'));
 
 const SEPARATORS = /[-_.]/g;
 /** A `.` or `__` between two parts of a name. */

@@ -1,6 +1,5 @@
 import { onDemand } from '../on-demand.js';
 
-export const treeRoom = onDemand<typeof import('./tree-room.js')>(() => require('./tree-room.js'));
 export const heap = onDemand<typeof import('./heap.js')>(() => require('./heap.js'));
 
 /** Up to this many items or keys, memory is no concern. */

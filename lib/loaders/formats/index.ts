@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import type { TreeNode, VariableStyle } from '../../layers/layer.js';
-import { SHORT_LIST, treeRoom } from '../../layers/room.js';
+import { SHORT_LIST } from '../../layers/room.js';
 import { SourceError } from '../../layers/source-error.js';
 import { onDemand } from '../../on-demand.js';
 import { parseDotenv } from './dotenv.js';
@@ -9,6 +9,9 @@ const yaml = onDemand<typeof import('./yaml.js')>(() => require('./yaml.js'));
 const toml = onDemand<typeof import('./toml.js')>(() => require('./toml.js'));
 const json = onDemand<typeof import('../../layers/json-tree.js')>(() =>
   require('../../layers/json-tree.js'),
+);
+const treeRoom = onDemand<typeof import('../../layers/tree-room.js')>(() =>
+  require('../../layers/tree-room.js'),
 );
 const causes = onDemand<typeof import('./hidden-causes.js')>(() => require('./hidden-causes.js'));
 

@@ -1,10 +1,12 @@
 import { advance, type Match, matchBelow } from '../../../layers/match.js';
 import { normalize } from '../../../layers/names.js';
 import { entriesOf } from '../../../layers/plain-tree.js';
-import { SHORT_LIST, treeRoom } from '../../../layers/room.js';
+import { heap, SHORT_LIST } from '../../../layers/room.js';
 import { append } from '../../../record/bound-field.js';
 import { type FieldType, isScalar } from '../../../schema/description.js';
 
+/** What the table of keys takes for each when it doubles. */
+const BYTES_TO_GROW = 56;
 /** What follows a service's name in the variables that Kubernetes sets for it. */
 const SERVICE_LINK = /^(SERVICE_(HOST|PORT)|PORT_\d+_(TCP|UDP|SCTP))(_|$)/;
 
@@ -37,7 +39,7 @@ export function groupByKey(
     const spelledHere = new Set<string>();
     if (lower.size) for (const [key] of keysIn(own, item, innerObjects)) spelledHere.add(key);
     for (const [key, match, isFlat] of keysIn(own, item, innerObjects)) {
-      if (entries.size >= SHORT_LIST) treeRoom().checkNodeRoom(entries.size);
+      if (entries.size >= SHORT_LIST) heap().checkHeap(entries.size * BYTES_TO_GROW);
       const isLoose = isFlat && !match.embedded;
       const alike = lower.size ? lower.get(normalize(key)) : undefined;
       const folds =
