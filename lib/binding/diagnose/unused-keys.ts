@@ -1,11 +1,13 @@
 import type { Findings } from '../../layers/findings.js';
 import { forEachLeaf, type Layer, spellTrail, type TreeNode } from '../../layers/layer.js';
 import { originIn } from '../../layers/match.js';
+import { hasRoom } from '../../layers/room.js';
 import { onDemand } from '../../on-demand.js';
 import type { BoundField } from '../../record/bound-field.js';
 import type { ConfigIssue } from '../../record/issue.js';
 import { isKeyVariable } from '../../secrets/encryption/encryption.js';
 import { MASK } from '../../secrets/hide/mask.js';
+import { isTooManyProblems } from '../problem-limit.js';
 import type { UnusedKey } from './field-suggestions.js';
 
 const suggest = onDemand<typeof import('./field-suggestions.js')>(() =>
@@ -16,8 +18,8 @@ export function unusedKeysOf(layers: readonly Layer[], findings: Findings): Unus
   const unused: UnusedKey[] = [];
   layers.forEach((layer) =>
     forEachLeaf(layer.root, (node, trail) => {
-      if (!findings.used.has(node) && !hasOtherUse(node, trail, findings))
-        unused.push(unusedKey(layer, node, trail));
+      if (findings.used.has(node) || hasOtherUse(node, trail, findings)) return;
+      if (!isTooManyProblems(unused.length)) unused.push(unusedKey(layer, node, trail));
     }),
   );
   return unused;
@@ -63,5 +65,6 @@ export function findUnusedKeys(
   findings: Findings,
 ): ConfigIssue[] {
   const unused = unusedKeysOf(layers, findings);
-  return unused.length ? suggest().withSuggestions(unused, fields) : [];
+  if (!unused.length) return [];
+  return suggest().withSuggestions(unused, hasRoom(fields.length, 900) ? fields : []);
 }

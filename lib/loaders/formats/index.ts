@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import type { TreeNode, VariableStyle } from '../../layers/layer.js';
+import { SHORT_LIST } from '../../layers/room.js';
 import { SourceError } from '../../layers/source-error.js';
 import { onDemand } from '../../on-demand.js';
 import { parseDotenv } from './dotenv.js';
@@ -8,6 +9,9 @@ const yaml = onDemand<typeof import('./yaml.js')>(() => require('./yaml.js'));
 const toml = onDemand<typeof import('./toml.js')>(() => require('./toml.js'));
 const json = onDemand<typeof import('../../layers/json-tree.js')>(() =>
   require('../../layers/json-tree.js'),
+);
+const treeRoom = onDemand<typeof import('../../layers/tree-room.js')>(() =>
+  require('../../layers/tree-room.js'),
 );
 const causes = onDemand<typeof import('./hidden-causes.js')>(() => require('./hidden-causes.js'));
 
@@ -51,6 +55,7 @@ export function parseDocument(text: string, format: Format, options: ParseOption
     const found = root.isList ? 'a list' : 'a single value';
     throw new SourceError(`must hold keys with values, but holds ${found}`, { line: root.line });
   }
+  if (text.length > 64 * SHORT_LIST) treeRoom().needTreeRoom(root);
   return { key: '', children: root.children ?? [] };
 }
 
