@@ -23,3 +23,11 @@ it.each([
   const { stdout } = await runNode(['--max-old-space-size=256', 'main.cjs'], { cwd });
   expect(stdout.trim()).toBe(outcome);
 });
+
+it('says so where it cannot list every unknown key', async () => {
+  const keys = Array.from({ length: 100_000 }, (_, n) => `K${n}=x\n`).join('');
+  const main = MAIN.replace('providers', 'strict: true, providers');
+  const cwd = project({ 'main.cjs': main, '.env': `IDS=1\n${keys}` });
+  const { stdout } = await runNode(['--max-old-space-size=256', 'main.cjs'], { cwd });
+  expect(stdout).toContain('has more keys that no class binds than this process has the memory');
+});
