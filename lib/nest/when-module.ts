@@ -27,11 +27,13 @@ export function whenModule(
   // Waiting a turn lets the files that are being imported finish, so that a report covers them.
   const settled = Promise.resolve().then(async (): Promise<DynamicModule> => {
     const providers = [{ provide: uniqueToken(), useValue: true }];
-    if (!(await conditionHolds(store, condition))) return { module: host, providers };
+    const holds = await conditionHolds(store, condition);
+    if (!holds) return { module: host, providers };
     const known = new Set(registeredClasses());
     const imported = await importOf(module);
     const late = isFactory(module) ? lateClasses(host, store, known) : [];
-    return { module: host, providers, imports: [...late, imported], exports: [imported] };
+    const result = { module: host, providers, imports: [...late, imported], exports: [imported] };
+    return holds === 'assumed' ? Object.assign(result, { isAssumed: true }) : result;
   });
   // Nest reports a rejection when it gets to this import; until then it is not unhandled.
   settled.catch(() => undefined);

@@ -12,13 +12,13 @@ export type ModuleCondition = ConfigToken | ((config: ConfigStore) => unknown);
 
 /**
  * Whether to import a module. It waits for asynchronous sources, and binds only the classes that the
- * condition reads. Under the command line a condition that fails counts as true, so that the module's
- * classes are seen.
+ * condition reads. Under the command line a condition that cannot be answered is `assumed` to hold,
+ * so that the module's classes are seen.
  */
 export async function conditionHolds(
   store: ConfigStore,
   condition: ModuleCondition,
-): Promise<boolean> {
+): Promise<boolean | 'assumed'> {
   const session = sessionOf(store);
   const test = toTest(condition);
   if (wantsEveryModule()) return true;
@@ -26,14 +26,20 @@ export async function conditionHolds(
     const result = test(store);
     return isThenable(result) ? Promise.resolve(result).then(isTrue) : isTrue(result);
   };
+  let heard: unknown;
+  const onAnswer = (answer: unknown): void => void (heard = answer);
   try {
-    const answer = await loadLater(session, () => [], { label: 'ConfigModule.when', ask });
+    const answer = await loadLater(session, () => [], {
+      label: 'ConfigModule.when',
+      ask,
+      onAnswer,
+    });
     // It read a value that only the platform knows, which happens only in a check of manifests.
     if (answer === undefined) announce({ call: 'undecidedModule' });
     return answer === true;
   } catch (error) {
     passOver(error);
-    return true;
+    return typeof heard === 'boolean' ? heard : 'assumed';
   }
 }
 

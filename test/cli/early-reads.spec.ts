@@ -94,6 +94,15 @@ describe('a conditional class', () => {
     ]);
   });
 
+  it('stays off, with its module, when another field of the deciding class is wrong', async () => {
+    expect(paths(await check('', { env: { SHOP_JOBS__EVERY: 'x' } }))).toEqual(['jobs.every']);
+  });
+
+  it("has its module's classes checked when the deciding field is wrong", async () => {
+    const result = await check('', { env: { ...VALID, SHOP_JOBS__MAIL: 'maybe' } });
+    expect(paths(result)).toEqual(['jobs.mail', 'smtp.host']);
+  });
+
   it("is listed by a generator while it is off, with its module's classes", async () => {
     expect((await run('env-example', { env: VALID })).stdout).toMatch(
       /SHOP_MAIL__FROM=.*SHOP_SMTP__HOST=/s,

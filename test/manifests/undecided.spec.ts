@@ -132,6 +132,25 @@ describe('a class whose condition is false', () => {
     expect(await check('', { env: on })).toMatchObject({ code: 0 });
   });
 
+  it.each(['MailConfig', 'async (store) => store.isActive(MailConfig)'])(
+    'is no issue in a module behind %s, though the deciding class has failed',
+    async (condition) => {
+      const { check } = app(`
+        import { Injectable, Module } from '@nestjs/common';
+        import { createConfig } from 'classconf/core';
+        @Configuration() export class AppConfig { @IsInt() port = 1; @IsBoolean() mail = false; }
+        @Configuration('smtp', { when: (store) => store.get(AppConfig).mail })
+        export class MailConfig { @IsString() host!: string; }
+        const config = createConfig();
+        @Injectable() class Mailer { constructor(mail: MailConfig) {} }
+        @Module({ providers: [Mailer] }) class MailModule {}
+        @Module({
+          imports: [ConfigModule.register(config), ConfigModule.when(config, ${condition}, MailModule)],
+        }) export class AppModule {}`);
+      expect((await check('', { env: { PORT: 'x' } })).issues).toMatchObject([{ path: 'port' }]);
+    },
+  );
+
   it('has a note where no root module is named', async () => {
     const { unknowns } = await app(`${NEST} ConfigModule.register();`).check(...manifest(pod({})));
     expect(unknowns).toContainEqual(expect.stringContaining('if a provider injects'));

@@ -15,6 +15,8 @@ interface Declared {
   readonly useClass?: Declared;
   readonly useExisting?: unknown;
   readonly inject?: unknown[];
+  /** From a `ConfigModule.when` with no answer: the real app may not import it. */
+  readonly isAssumed?: boolean;
 }
 
 /**
@@ -65,7 +67,7 @@ async function modulesFrom(start: unknown): Promise<Declared[]> {
       // The import has waited for `ConfigModule.when`. Any other promise may never settle.
       const settled = Promise.race([withoutForwardRef(given), setImmediate()]);
       const imported = await settled.catch(() => undefined);
-      if (imported) modules.add(imported as Declared);
+      if (imported && !(imported as Declared).isAssumed) modules.add(imported as Declared);
     }
   }
   return [...modules];

@@ -71,6 +71,7 @@ export class Conditions {
     if (plan.question) {
       const answer = yield* this.#evaluate(plan.question);
       if (answer !== UNKNOWN) this.answer = answer;
+      plan.question.onAnswer?.(this.answer);
     }
     const active: PlannedEntry[] = [];
     for (const entry of this.planned) {

@@ -15,6 +15,8 @@ export type Trigger = 'call' | 'watcher';
 export interface Question {
   readonly label: string;
   readonly ask: ClassCondition;
+  /** Hears the answer even if the pass fails for a value that the condition did not read. */
+  readonly onAnswer?: (answer: unknown) => void;
 }
 
 export interface PassPlan {
