@@ -69,12 +69,13 @@ describe("Consul's variables", () => {
 });
 
 describe.each([
-  ['a token', 'abc'],
-  ['no token', undefined],
-])("Consul's ACLs, with %s", (_, token) => {
+  ['a token', 'abc', true],
+  ['a token, where Consul does not tell of hiding', 'abc', false],
+  ['no token', undefined, false],
+])("Consul's ACLs, with %s", (_, token, tellsOfHiding) => {
   async function setUp(hidden?: RegExp) {
     const consul = await startConsul({ 'shop/port': '80', 'shop/title': 'Books', 'shop/x': '1' });
-    Object.assign(consul, { hidden, tellsOfHiding: Boolean(token) });
+    Object.assign(consul, { hidden, tellsOfHiding });
     return { consul, ...(await watchShop(loader({ url: consul.url, token, heartbeat: 100 }))) };
   }
 

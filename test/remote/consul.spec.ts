@@ -75,11 +75,13 @@ describe('Consul: reading', () => {
   it('warns if the ACLs hide some keys, and fails if they hide all', async () => {
     const { consul, loader } = await setUp();
     consul.hidden = /title/;
-    expect((await open(Shop, loader())).warnings).toEqual([
+    expect((await open(Shop, loader({ token: 'abc' }))).warnings).toEqual([
       'Consul shop/ has keys that the token may not read, which are left out',
     ]);
     consul.hidden = /shop/;
-    expect((await refusal(loader())).message).toContain('hides all of the keys from this token');
+    expect((await refusal(loader({ token: 'abc' }))).message).toContain(
+      'hides all of the keys from this token',
+    );
   });
 
   it("does not take another server's 404 for an empty prefix", async () => {

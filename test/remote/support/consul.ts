@@ -17,7 +17,7 @@ class Consul {
   token?: string;
   /** Keys that the token's policy denies. */
   hidden?: RegExp;
-  /** Consul does not tell a caller without a token. */
+  /** Consul 1.7 never tells, and later releases do not tell a caller without a token. */
   tellsOfHiding = true;
 
   /** `null` deletes. An index below the present one is a restore from a snapshot. */
@@ -41,10 +41,12 @@ class Consul {
     this.requests.push({ path: url.pathname, query, headers });
     const token = headers['x-consul-token'];
     if (this.faults.length) return response.writeHead(this.faults.shift()).end(`fault ${token}`);
-    if (this.token && token !== this.token) return response.writeHead(403).end(`no ${token}`);
+    if (this.token && token && token !== this.token) {
+      return response.writeHead(403).end(`ACL not found: ${token}`);
+    }
 
     const key = decodeURIComponent(url.pathname.replace(/^.*?\/v1\/kv\//, ''));
-    const answer = () => this.#answer(key, 'recurse' in query, response);
+    const answer = () => this.#answer(key, 'recurse' in query, Boolean(token), response);
     if (!Number(query.index) || Number(query.index) < this.index) return answer();
     const release = () => {
       clearTimeout(timer);
@@ -59,14 +61,16 @@ class Consul {
     return response.on('close', release);
   }
 
-  #answer(key: string, recurse: boolean, response: ServerResponse) {
-    if (!recurse && this.hidden?.test(key)) return response.writeHead(403).end();
+  #answer(key: string, recurse: boolean, hasToken: boolean, response: ServerResponse) {
+    // Without a token, Consul denies each key and not the request.
+    const hidden = this.token && !hasToken ? /^/ : this.hidden;
+    if (!recurse && hidden?.test(key)) return response.writeHead(403).end();
     const found = [...this.keys].filter(([name]) =>
       recurse ? name.startsWith(key) : name === key,
     );
-    const shown = found.filter(([name]) => !this.hidden?.test(name));
+    const shown = found.filter(([name]) => !hidden?.test(name));
     response.setHeader('X-Consul-Index', this.index);
-    if (shown.length < found.length && this.tellsOfHiding)
+    if (shown.length < found.length && this.tellsOfHiding && hasToken)
       response.setHeader('X-Consul-Results-Filtered-By-ACLs', 'true');
     if (!shown.length) return response.writeHead(404).end();
     const pairs = shown.map(([Key, value]) => ({

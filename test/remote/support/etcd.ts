@@ -1,15 +1,10 @@
-import { describe, it } from '@jest/globals';
 import { afterTest } from './cleanup.js';
 import { base64, etcdVersion, startCluster } from './etcd-cluster.mjs';
+import { describeIf } from './program.js';
 
 export function describeWithEtcd(title: string, tests: () => void) {
-  if (etcdVersion) return describe(title, tests);
   const absence = 'etcd is not installed (Debian: apt-get install etcd-server)';
-  if (process.env.CI === 'true') {
-    return it(title, () => Promise.reject(new Error(`${absence}, and CI=true requires it`)));
-  }
-  process.stderr.write(`Skipping "${title}": ${absence}\n`);
-  return describe.skip(title, tests);
+  return describeIf(Boolean(etcdVersion), absence, title, tests);
 }
 
 /** A cluster that is stopped when the test ends. */

@@ -11,12 +11,8 @@ import type { KeyRequest } from './key-request.js';
 
 const TOKEN_HINT =
   'give a token that may read these keys, as the token option or CONSUL_HTTP_TOKEN';
-
-interface Listing {
-  readonly snapshot: Snapshot;
-  /** An ACL may have hidden keys. */
-  readonly mayLackKeys: boolean;
-}
+/** A transaction can write such a key, but Consul redirects a request for it to a tidier path. */
+const UNREACHABLE_KEY = /(^|\/)(\/|\.\.?(\/|$))/;
 
 export class ConsulClient implements StoreClient {
   /** The keys of the last load. */
@@ -31,9 +27,10 @@ export class ConsulClient implements StoreClient {
 
   read(call: Call): Promise<Snapshot> {
     return retrying(call, this.patience.retries, async () => {
-      const { snapshot, mayLackKeys } = await this.#query(call);
+      const snapshot = await this.#query(call);
       const keys = new Set(snapshot.values.map(({ key }) => key));
-      if (mayLackKeys) await this.#checkLostKeys(keys, call);
+      // Older releases never say that an ACL has left keys out, and none does without a token.
+      if (!this.selection.format) await this.#checkLostKeys(keys, call);
       this.#loaded = keys;
       return snapshot;
     });
@@ -45,21 +42,17 @@ export class ConsulClient implements StoreClient {
     const blocking = index ? { index: String(index), wait: `${this.heartbeat}ms` } : undefined;
     // Consul adds up to a sixteenth to the wait.
     const wait = blocking ? Math.ceil((this.heartbeat * 17) / 16) : 0;
-    const { snapshot } = await within(caller, wait + this.patience.timeout, (call) =>
+    const { version } = await within(caller, wait + this.patience.timeout, (call) =>
       this.#query(call, blocking),
     );
-    const { version } = snapshot;
     const wentBackwards = index && version.position && version.position < index;
     report(wentBackwards ? { digest: version.digest } : version);
   }
 
-  async #query(call: Call, parameters?: Record<string, string>): Promise<Listing> {
+  async #query(call: Call, parameters?: Record<string, string>): Promise<Snapshot> {
     const { key, format } = this.selection;
     const request = this.request(key, { ...(!format && { recurse: 'true' }), ...parameters });
-    const reply = await send(request, call);
-    // Consul does not tell a caller without a token that it has left keys out.
-    const mayLackKeys = !format && (isFilteredByAcls(reply) || !request.headers['x-consul-token']);
-    return { snapshot: await snapshotOf(reply), mayLackKeys };
+    return snapshotOf(await send(request, call));
   }
 
   /**
@@ -68,7 +61,7 @@ export class ConsulClient implements StoreClient {
    */
   async #checkLostKeys(listed: ReadonlySet<string>, call: Call): Promise<void> {
     for (const key of this.#loaded) {
-      if (listed.has(key)) continue;
+      if (listed.has(key) || UNREACHABLE_KEY.test(key)) continue;
       const reply = await send(this.request(key), call);
       const { host, status } = reply;
       await reply.bytes();
@@ -96,6 +89,13 @@ async function snapshotOf(reply: Reply): Promise<Snapshot> {
       },
     );
   }
+  if (status === 500 && bytes.includes('No path to datacenter')) {
+    throw new StoreError(`${host} knows no way to that datacenter`, {
+      hint: 'check the datacenter option',
+      // An agent that has just started may not have met the other datacenters yet.
+      isTransient: true,
+    });
+  }
   if (status !== 200 && status !== 404) throw statusError(host, status);
 
   // The index tells Consul's "no such key" from the 404 of some other server.
@@ -104,7 +104,7 @@ async function snapshotOf(reply: Reply): Promise<Snapshot> {
   if (!/^\d+$/.test(index) || !Array.isArray(pairs) || !pairs.every(isPair)) {
     throw foreignReply(host, 'Consul');
   }
-  const isFiltered = isFilteredByAcls(reply);
+  const isFiltered = headers['x-consul-results-filtered-by-acls'] === 'true';
   if (isFiltered && !pairs.length) {
     throw new StoreError(`${host} hides all of the keys from this token`, { hint: TOKEN_HINT });
   }
@@ -119,10 +119,6 @@ async function snapshotOf(reply: Reply): Promise<Snapshot> {
     version: { position: BigInt(index) || 1n, digest: collector.digest() },
     warning: isFiltered ? 'has keys that the token may not read, which are left out' : undefined,
   };
-}
-
-function isFilteredByAcls({ headers }: Reply): boolean {
-  return headers['x-consul-results-filtered-by-acls'] === 'true';
 }
 
 function isPair(item: unknown): item is { Key: string; Value: string | null } {

@@ -13,8 +13,7 @@ import type { ConsulLoaderOptions } from './options.js';
  * consulLoader({ url: 'https://consul.internal:8501', prefix: 'shop' });
  */
 export function consulLoader(options: ConsulLoaderOptions): Loader {
-  // No key in Consul starts with a slash.
-  const [prefix, key] = [options.prefix, options.key].map((text) => text?.replace(/^\/+/, ''));
+  const [prefix, key] = [options.prefix, options.key].map(tidyKey);
   const wanted = { prefix, key, format: options.format };
   return remoteLoader('Consul', wanted, () => {
     const selection = select(wanted);
@@ -28,4 +27,9 @@ export function consulLoader(options: ConsulLoaderOptions): Loader {
         new ConsulClient(keyRequest(options, context), selection, patience, heartbeat),
     };
   });
+}
+
+/** No key in Consul starts with a slash, and it would answer a doubled one with a redirect. */
+function tidyKey(key: string | undefined): string | undefined {
+  return key?.replace(/\/+/g, '/').replace(/^\//, '');
 }
