@@ -23,21 +23,22 @@ describe.each(SECRET_KINDS)('$name', (kind) => {
     return { server, loader: (more?: object) => secretLoaderOf(kind, server.url, more) };
   }
 
-  it('reads keys in any naming style, and numbers as they were written', async () => {
+  it('reads keys in any naming style, and numbers as the store keeps them', async () => {
     const { loader } = await setUp(`{
       "SERVICES_DATABASE_USER_NAME": "app",
       "services.database.hosts": "[\\"a\\", \\"b\\"]",
       "services": { "database": { "account": 12345678901234567890, "release": 1.10, "port": "5432" } }
     }`);
     const { config, warnings } = await open(Database, loader());
+    const isRounded = kind.name === 'Vault';
     expect({ ...config }).toEqual({
       userName: 'app',
-      account: '12345678901234567890',
-      release: '1.10',
+      account: isRounded ? '12345678901234567000' : '12345678901234567890',
+      release: isRounded ? '1.1' : '1.10',
       port: 5432,
       hosts: ['a', 'b'],
     });
-    expect(warnings).toEqual([]);
+    expect(warnings).toEqual(isRounded ? [expect.stringContaining('too long for KV 2')] : []);
   });
 
   it('puts the keys below into, and shows none of the values', async () => {

@@ -1,7 +1,8 @@
-import { describe, expect, it } from '@jest/globals';
+import { describe, expect, it, jest } from '@jest/globals';
 import { vaultLoader } from 'classconf/remote';
 import { eventually } from '../support/load.js';
 import { sandbox, writeFiles } from '../support/sandbox.js';
+import { afterTest } from './support/cleanup.js';
 import { open, refusal, Shop, watchShop } from './support/shop.js';
 import { startVault } from './support/vault.js';
 
@@ -57,6 +58,23 @@ describe('Vault: AppRole', () => {
     await warns('refused the AppRole login at auth/approle/login');
     expect(config.port).toBe(80);
     expect(warnings.join()).not.toContain('one-use-id');
+  });
+
+  it('rests a refused login in a watch for a quarter of an hour, but not in reload()', async () => {
+    const { vault, loader } = await setUp();
+    const { store, portBecomes } = await watchShop(loader({ appRole }));
+    vault.tokens.clear();
+    await eventually(() => expect(vault.count('lookup-self')).toBeGreaterThan(4));
+    expect(vault.count('login')).toBe(1 + 3);
+    await expect(store.reload()).rejects.toThrow('refused the AppRole login');
+    expect(vault.count('login')).toBe(1 + 4);
+
+    vault.secretIds.add('one-use-id');
+    vault.secrets.set('secret/shop', '{"port":81}');
+    const now = Date.now;
+    const clock = jest.spyOn(Date, 'now').mockImplementation(() => now() + 16 * 60_000);
+    afterTest(() => clock.mockRestore());
+    await portBecomes(81);
   });
 
   it('names a refused login without its credentials', async () => {

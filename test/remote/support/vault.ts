@@ -1,4 +1,4 @@
-// A stand-in for Vault, after its API docs for KV 1 and 2 and for token, AppRole and Kubernetes auth.
+// A stand-in for Vault, for faults that a real one cannot be made to show, and to see the requests.
 import { randomUUID } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { ServerOptions } from 'node:https';
@@ -11,6 +11,8 @@ const errors = (status: number, ...list: string[]): Answer => [
   status,
   JSON.stringify({ errors: list }),
 ];
+const causes = (...list: string[]) =>
+  `${list.length} error${list.length > 1 ? 's' : ''} occurred:\n\t* ${list.join('\n\t* ')}\n\n`;
 const envelope = (status: number, fields: string): Answer => [
   status,
   `{"request_id":"${randomUUID()}","lease_id":"","renewable":false,${fields}}`,
@@ -20,7 +22,7 @@ export const TOKEN = 'hvs.given';
 
 /** `secret/` is a KV 2 engine, and `kv/` a KV 1 engine. */
 class Vault {
-  /** JSON text by mount and path. `null` is a deleted version. */
+  /** JSON text by mount and path. `null` is a destroyed version. */
   readonly secrets = new Map<string, string | null>();
   readonly tokens = new Map([[TOKEN, { ttl: 0, expiresAt: Infinity, endsAt: Infinity }]]);
   readonly requests: { path: string; headers: IncomingHttpHeaders; body: any }[] = [];
@@ -52,24 +54,28 @@ class Vault {
 
     const token = String(headers['x-vault-token']);
     const isValid = this.tokens.get(token)?.expiresAt > Date.now();
-    if (!isValid || this.denied?.test(path)) return errors(403, `permission denied for ${token}`);
+    // Unlike Vault it quotes credentials, so that a test can see that no message repeats them.
+    if (!isValid) return errors(403, causes('permission denied', `invalid token ${token}`));
+    if (this.denied?.test(path)) return errors(403, causes('permission denied'));
     if (path === 'auth/token/lookup-self') return envelope(200, '"data":{"policies":["default"]}');
     if (method === 'POST' && path === 'auth/token/renew-self') {
-      return this.tokens.get(token).ttl ? this.#extend(token) : errors(400, 'not renewable');
+      return this.tokens.get(token).ttl ? this.#extend(token) : errors(400, 'invalid lease ID');
     }
     return this.#read(path);
   }
 
   #logIn({ role_id, secret_id, role, jwt }: any): Answer {
-    if (jwt) return role === 'shop' && jwt === this.podToken ? this.issue() : errors(403, jwt);
+    if (jwt && role !== 'shop') return errors(400, `invalid role name "${role}"`);
+    if (jwt) return jwt === this.podToken ? this.issue() : errors(403, jwt);
     const isKnown = role_id === 'shop' && this.secretIds.delete(secret_id);
     return isKnown ? this.issue() : errors(400, `invalid role or secret ID ${secret_id}`);
   }
 
-  #extend(client_token: string) {
+  #extend(client_token: string): Answer {
     const token = this.tokens.get(client_token);
     token.expiresAt = Math.min(Date.now() + token.ttl * 1e3, token.endsAt);
     const lease_duration = Math.round((token.expiresAt - Date.now()) / 1e3);
+    if (!lease_duration) return errors(500, causes('past the max TTL, cannot renew'));
     const auth = { client_token, lease_duration, renewable: true };
     return envelope(200, `"data":null,"auth":${JSON.stringify(auth)}`);
   }
@@ -85,8 +91,10 @@ class Vault {
     }
     const json = this.secrets.get(path.replace('/data/', '/'));
     if (json === undefined) return errors(404);
-    const metadata = '{"deletion_time":"","destroyed":false,"version":2}';
-    return envelope(json ? 200 : 404, `"data":{"data":${json},"metadata":${metadata}}`);
+    const metadata = { deletion_time: '', destroyed: !json, version: 2 };
+    // KV 2 keeps numbers as doubles, as JSON.parse does.
+    const data = JSON.stringify({ data: JSON.parse(json), metadata });
+    return envelope(json ? 200 : 404, `"data":${data}`);
   }
 }
 

@@ -11,6 +11,8 @@ export interface LoginMethod {
   readonly id: string;
   /** What to tell the user if the login is refused. */
   readonly hint: string;
+  /** Vault counts refused logins, and then refuses good credentials too. */
+  readonly canLockOut?: boolean;
   body(cwd: string): object;
 }
 
@@ -37,6 +39,7 @@ function appRole({ roleId, secretId, mount = 'approle' }: AppRoleLogin): LoginMe
     hint: secretId
       ? 'check roleId, secretId and mount; a secret id may have expired or been used up'
       : 'no secretId was given; check that, roleId and mount',
+    canLockOut: true,
     body: () => body,
   };
 }

@@ -2,9 +2,15 @@ import type { SourceContext } from '../../loader.js';
 import { foreignReply, StoreError } from '../store-error.js';
 import { type Call, untilEnd } from '../transport/call.js';
 import { grantIn, Lease } from './lease.js';
+import { LockoutGuard } from './lockout-guard.js';
 import type { LoginMethod } from './login-methods.js';
 import type { VaultReply, VaultServer } from './server.js';
 import type { Session } from './session.js';
+
+/** How Vault words a policy's denial. For a dead token it lists a second error, or none. */
+const DENIED_BY_POLICY = /^1 error occurred:\s+\* permission denied\s*$/;
+const LOCKOUT_HINT =
+  'check mount; Vault also locks a role out after five refused logins, by default for 15 minutes';
 
 const sessionsOfApps = new WeakMap<SourceContext, Map<string, LoginSession>>();
 
@@ -23,7 +29,9 @@ export function loginSession(
 
 /** Logs in, keeps the token, and logs in again only when that token no longer works. */
 class LoginSession implements Session {
-  readonly denialHint = "add that to the policies of the login's role";
+  readonly denialHint =
+    "check path, mount and kvVersion, or add that to the policies of the login's role";
+  readonly #guard = new LockoutGuard();
   #lease?: Lease;
   #loginUnderWay?: Promise<Lease>;
 
@@ -45,7 +53,9 @@ class LoginSession implements Session {
 
   /** Vault answers 403 both for a dead token and for a missing policy. A login cures only the first. */
   async #isValid({ token }: Lease, call: Call): Promise<boolean> {
-    return (await this.server.ask('auth/token/lookup-self', token, call)).status === 200;
+    const { status, body } = await this.server.ask('auth/token/lookup-self', token, call);
+    // A role may leave out the default policy, which allows this request.
+    return status === 200 || DENIED_BY_POLICY.test(String(body.errors));
   }
 
   async #replace(old: Lease | undefined, call: Call): Promise<Lease> {
@@ -58,16 +68,23 @@ class LoginSession implements Session {
   }
 
   async #logIn(call: Call): Promise<Lease> {
-    const { name, path, hint } = this.method;
+    this.#guard.check(call);
+    const { name, path, hint, canLockOut } = this.method;
     const reply = await this.server.ask(path, undefined, call, this.method.body(this.context.cwd));
     const grant = grantIn(reply);
     if (!grant) {
       const { host, status, body } = reply;
       if (!Array.isArray(body.errors)) throw foreignReply(host, 'Vault');
-      throw new StoreError(`${host} refused the ${name} login at ${path} (HTTP ${status})`, {
-        hint,
-      });
+      const error = new StoreError(
+        `${host} refused the ${name} login at ${path} (HTTP ${status})`,
+        {
+          hint: canLockOut && status === 403 ? LOCKOUT_HINT : hint,
+        },
+      );
+      if (canLockOut && status === 400) this.#guard.noteRefusal(error);
+      throw error;
     }
+    this.#guard.reset();
     this.#lease?.end();
     return (this.#lease = new Lease(this.server, grant.token, grant, this.context.signal));
   }

@@ -37,6 +37,12 @@ export async function readSecret(
       hint: session.denialHint,
     });
   }
+  if (status === 400 && text.includes('non-versioned to versioned')) {
+    throw new StoreError(`${host} is still setting up ${mount} as an engine of version 2`, {
+      hint: 'try again shortly, or give a timeout to wait for it',
+      isTransient: true,
+    });
+  }
   if (status === 400) throw statusError(host, status);
   if (kvVersion === 1 && isFromVersion2(reply)) {
     throw new StoreError(`${mount} is a key/value engine of version 2`, {
@@ -55,7 +61,9 @@ export async function readSecret(
       hint: 'check the mount option and the namespace',
     });
   }
-  return secretSnapshot(Buffer.from(valuesIn(reply, place)));
+  const values = valuesIn(reply, place);
+  const warning = kvVersion === 2 ? roundingIn(values) : undefined;
+  return { ...secretSnapshot(Buffer.from(toJson(values))), warning };
 }
 
 function isVersioned(data: unknown): data is { readonly data: unknown } {
@@ -67,17 +75,26 @@ function isFromVersion2({ status, text, body }: VaultReply): boolean {
   return isVersioned(body.data) || (status === 404 && text.includes('versioned K/V'));
 }
 
-/** The secret as JSON text. `JSON.parse` would round a long number, and drop the 0 of `1.10`. */
-function valuesIn({ host, text, body }: VaultReply, { mount, kvVersion }: SecretPlace): string {
+/** The secret's keys. `JSON.parse` would round a long number, and drop the 0 of `1.10`. */
+function valuesIn({ host, text, body }: VaultReply, { mount, kvVersion }: SecretPlace): TreeNode {
   if (!isPlainObject(body.data)) throw foreignReply(host, 'Vault');
   const dataOf = (node?: TreeNode): TreeNode | undefined =>
     node?.children?.find(({ key }) => key === 'data');
   const outer = dataOf(jsonTree(text));
   const values = kvVersion === 2 ? dataOf(outer) : outer;
-  if (values?.children && !values.isList) return toJson(values);
+  if (values?.children && !values.isList) return values;
   throw new StoreError(`${mount} is not a key/value engine of version 2`, {
     hint: 'give kvVersion: 1, or check the mount option',
   });
+}
+
+/** Version 2 keeps a number as a double, so the digits of a long account number are already lost. */
+function roundingIn({ children = [] }: TreeNode): string | undefined {
+  const isLong = ({ children, value }: TreeNode): boolean =>
+    children?.some(isLong) ?? (typeof value === 'number' && Math.abs(value) >= 2 ** 53);
+  const keys = children.filter(isLong).map(({ key }) => key);
+  if (!keys.length) return undefined;
+  return `has a number in ${keys.join(', ')} that is too long for KV 2, which rounds it; store it as text`;
 }
 
 function toJson({ children, isList, text, value }: TreeNode): string {

@@ -23,7 +23,7 @@ export class TokenSession implements Session {
 
   get denialHint(): string {
     return this.#hasToken
-      ? 'the token has expired, is of another namespace, or lacks that policy'
+      ? 'check path, mount and kvVersion; or the token has expired, is of another namespace, or lacks that policy'
       : 'no token was sent; set VAULT_TOKEN, or give the token, appRole or kubernetes option';
   }
 
