@@ -17,7 +17,8 @@ export function labelOf({ kind, workload, name }: Candidate): string {
 
 /** The one container that `wanted` names. It never guesses between two. */
 export function choose(candidates: readonly Candidate[], wanted?: string): Candidate {
-  const found = wanted === undefined ? candidates : matching(candidates, wanted.toLowerCase());
+  const found =
+    wanted === undefined ? withoutTests(candidates) : matching(candidates, wanted.toLowerCase());
   if (found.length === 1) return found[0];
   if (!found.length) {
     throw new ChoiceError(`no container is named ${wanted}; there are:`, listOf(candidates));
@@ -25,6 +26,12 @@ export function choose(candidates: readonly Candidate[], wanted?: string): Candi
   const which = wanted === undefined ? 'the manifests have' : `${wanted} fits`;
   const message = `${which} ${found.length} containers; choose one with --container:`;
   throw new ChoiceError(message, listOf(found));
+}
+
+/** Each chart that `helm create` makes has a test pod beside the app. */
+function withoutTests(candidates: readonly Candidate[]): readonly Candidate[] {
+  const others = candidates.filter(({ isTest }) => !isTest);
+  return others.length ? others : candidates;
 }
 
 function matching(candidates: readonly Candidate[], wanted: string): readonly Candidate[] {

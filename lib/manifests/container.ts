@@ -65,6 +65,8 @@ export interface Candidate {
   readonly workload?: string;
   readonly name: string;
   readonly isInit?: boolean;
+  /** It tests a release, and is not a part of it. */
+  readonly isTest?: boolean;
   readonly origin: string;
   read(): Container;
 }

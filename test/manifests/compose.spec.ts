@@ -75,6 +75,22 @@ LATER=first`;
     expect(output).not.toContain('k9Zq');
   });
 
+  it('warns of a date, a !reset and a last line that Compose does not take as meant', async () => {
+    const files = {
+      'a.yaml': service('env_file: a.env\nenvironment: [KEPT=a]'),
+      'b.yaml': service('environment:\n  API_VERSION: 2024-06-20\n  KEPT: !reset null'),
+      'a.env': 'PASSED',
+    };
+    const given = { files, env: { PASSED: 'shell' } };
+    const { variables, warnings } = await read('--manifest a.yaml --manifest b.yaml', given);
+    expect(variables).toEqual({ KEPT: 'a', API_VERSION: '2024-06-20 00:00:00 +0000 UTC' });
+    expect(warnings).toEqual([
+      expect.stringContaining('API_VERSION in b.yaml:4 is a date to YAML'),
+      expect.stringContaining('KEPT in b.yaml:5 stays set'),
+      expect.stringContaining('a.env:1 has a name with no value and no line break'),
+    ]);
+  });
+
   it('fails for such a warning only under --fail-on-warnings', async () => {
     const files = { 'compose.yaml': service('environment: [A=$NOT_SET]') };
     expect((await read('--manifest .', { files })).code).toBe(0);
@@ -87,7 +103,7 @@ LATER=first`;
 
   it('lets a later file reset and override', async () => {
     const files = {
-      'a.yaml': service('env_file: a.env\nenvironment: [KEPT=a, DROPPED=a]'),
+      'a.yaml': service('env_file: a.env\nenvironment: { KEPT: a, DROPPED: a }'),
       'b.yaml': service('env_file: !override [b.env]\nenvironment:\n  DROPPED: !reset null'),
       'a.env': 'FROM_A=1',
       'b.env': 'FROM_B=1',

@@ -1,5 +1,4 @@
-import { describe } from '@jest/globals';
-import { spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
@@ -82,9 +81,10 @@ export const manifest = (...objects: object[]): [string, Case] => [
   { files: { 'k8s.yaml': documents(...objects) } },
 ];
 
-/** `describe`, or a skipped one that says so where the tool is not installed. */
-export function describeWith(tool: string, name: string, body: () => void) {
-  if (!spawnSync(tool, ['--help']).error) return describe(name, body);
-  process.stderr.write(`${tool} is not on the path, so "${name}" is skipped\n`);
-  describe.skip(name, body);
+/** Runs a tool in a new folder, with no cluster and none of this machine's settings. */
+export function tool(line: string, files: Files = {}, shell = {}) {
+  const [command, ...args] = line.split(' ');
+  const HOME = sandbox({ kubeconfig: '' });
+  const env = { PATH: process.env.PATH, HOME, KUBECONFIG: join(HOME, 'kubeconfig'), ...shell };
+  return execFileSync(command, args, { cwd: sandbox(files), env, encoding: 'utf8', stdio: 'pipe' });
 }

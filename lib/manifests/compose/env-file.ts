@@ -32,10 +32,11 @@ export function addEnvFile(
     const value = outer(name) ?? into.get(name);
     return value && looksSecret(name) ? { ...value, secret: true } : value;
   };
-  const lines = text.split(/\r?\n/);
+  const lines = text.split('\n');
   let size = 0;
   for (let at = 0; at < lines.length; at++) {
-    const line = lines[at].trimStart();
+    const whole = lines[at].trimStart();
+    const line = whole.replace(/\r$/, '');
     if (!line || line.startsWith('#')) continue;
     const origin = `${file}:${at + 1}`;
     const [head, name, separator] = (isRaw ? /^([^=\s]+)(=|$)/ : ASSIGNMENT).exec(line) ?? [];
@@ -44,13 +45,18 @@ export function addEnvFile(
     const filled = (template: string): Value => interpolate(template, origin, lookUp, findings);
 
     let value: Value | undefined;
-    if (!separator) value = lookUp(name);
+    if (!separator && !isRaw && at === lines.length - 1) {
+      findings.warnings.push(
+        `${origin} has a name with no value and no line break after it, so Compose does not pass it on; end the line`,
+      );
+    } else if (!separator) value = lookUp(name);
     else if (isRaw) value = { text: rest, origin };
     else if (!/^["']/.test(rest)) value = filled(rest.split(' #', 1)[0].trimEnd());
     else {
-      const { body, last, after } = quoted(lines, at, rest, origin);
+      // Inside quotes, a carriage return stays.
+      const { body, last, after } = quoted(lines, at, whole.slice(head.length), origin);
       value = rest.startsWith('"')
-        ? filled(body.replace(/\\(.)/g, (all, char: string) => ESCAPES[char] ?? all))
+        ? filled(body.replace(/\\(0\d{0,3}|.)/g, unescaped))
         : { text: body.replace(/\\(.)/g, (all, char) => (char === "'" ? "'" : all)), origin };
       // What follows the closing quote is read as a line of its own.
       lines[last] = after;
@@ -61,6 +67,12 @@ export function addEnvFile(
       throw new ManifestError(`${origin} grows past the limit of 10 MiB that \${...} may add`);
     }
   }
+}
+
+/** `\0101` is octal. Where three such digits do not follow `\0`, Compose drops the zero. */
+function unescaped(all: string, code: string): string {
+  if (/^0[0-3][0-7]{2}$/.test(code)) return String.fromCharCode(parseInt(code, 8));
+  return code.startsWith('0') ? `\\${code.slice(1)}` : (ESCAPES[code] ?? all);
 }
 
 /** Finds the closing quote, which may be on a later line. */

@@ -73,10 +73,14 @@ export function interpolate(
   return unknown ? unknownValue(unknown, origin, secret) : { text, origin, secret };
 }
 
+/** As in Compose: on the same line, the last if none balances, and blind to what follows a `{`. */
 function closingBrace(text: string, start: number): number {
-  for (let at = start, open = 1; at < text.length; at++) {
-    if (text[at] === '{') open++;
-    else if (text[at] === '}' && --open === 0) return at;
+  let last = -1;
+  for (let at = start, open = 1, skipped = -1; at < text.length && text[at] !== '\n'; at++) {
+    if (text[at] === '}') last = at;
+    if (at === skipped) continue;
+    if (text[at] === '{') [open, skipped] = [open + 1, at + 1];
+    else if (text[at] === '}' && --open === 0) break;
   }
-  return -1;
+  return last;
 }

@@ -9,19 +9,20 @@ import {
 } from '../container.js';
 import { textIn } from '../files.js';
 import type { Item } from '../yaml/item.js';
-import { attribute, listOf, type Part, type Project } from './project.js';
+import { attribute, listOf, type Part, partsOf, pathOf } from './project.js';
 
 const FOLDERS = { secrets: '/run/secrets', configs: '/' } as const;
 
 /** Adds `tmpfs`, `volumes`, `configs` and `secrets`. Of two at one path, the later stays. */
-export function addMounts(service: readonly Part[], project: Project, container: Container): void {
+export function addMounts(service: readonly Part[], container: Container): void {
+  const { layers } = service[0].project.root;
   const entriesOf = (key: string): Part[] =>
     attribute(service, key).flatMap((part) => listOf(part.item).map((item) => ({ ...part, item })));
   const mounts = [
-    ...entriesOf('tmpfs').map(({ item }) => tmpfsOf(item, project, container)),
-    ...entriesOf('volumes').map((entry) => volumeOf(entry, project, container)),
-    ...entriesOf('configs').map(({ item }) => fileOf('configs', item, project, container)),
-    ...entriesOf('secrets').map(({ item }) => fileOf('secrets', item, project, container)),
+    ...entriesOf('tmpfs').map((entry) => tmpfsOf(entry, container)),
+    ...entriesOf('volumes').map((entry) => volumeOf(entry, container)),
+    ...entriesOf('configs').map((entry) => fileOf('configs', entry, layers, container)),
+    ...entriesOf('secrets').map((entry) => fileOf('secrets', entry, layers, container)),
   ];
   for (const mount of new Map(mounts.map((each) => [each.path, each])).values()) {
     container.mounts.push(mount);
@@ -30,38 +31,37 @@ export function addMounts(service: readonly Part[], project: Project, container:
 
 function fileOf(
   section: keyof typeof FOLDERS,
-  entry: Item,
-  project: Project,
+  { item: entry, project }: Part,
+  layers: readonly Part[],
   container: Container,
 ): Mount {
   const { origin } = entry;
   const name = project.fill(entry.map ? entry.at('source') : entry, container).text;
   const target = project.fill(entry.at('target'), container).text || name;
-  const definition = project.partsOf(section, name);
+  const definition = partsOf(layers, section, name);
   const label = `the ${section.slice(0, -1)} ${name}`;
   if (!definition.length) {
     const message = `uses ${label}, which is not defined, so Compose refuses it`;
     container.refusals.push({ origin, message, hint: `add it to the top-level ${section}` });
   }
-  const content = contentOf(definition, project, container) ?? unknownValue(label, origin);
+  const content = contentOf(definition, container) ?? unknownValue(label, origin);
   const secret = section === 'secrets' || content.secret;
   const path = posix.resolve(FOLDERS[section], target);
   return { path, origin, files: new Map([['', { ...content, secret }]]) };
 }
 
 /** `undefined` for one that is external, or that this machine does not have, as is usual in CI. */
-function contentOf(
-  definition: readonly Part[],
-  project: Project,
-  container: Container,
-): Value | undefined {
+function contentOf(definition: readonly Part[], container: Container): Value | undefined {
   const [file, variable, content] = ['file', 'environment', 'content'].map((key) =>
     attribute(definition, key).at(-1),
   );
-  if (content) return project.fill(content.item, container);
-  if (variable) return project.lookUp(project.fill(variable.item, container).text);
+  if (content) return content.project.fill(content.item, container);
+  if (variable) {
+    const { project, item } = variable;
+    return project.lookUp(project.fill(item, container).text);
+  }
   if (!file) return undefined;
-  const path = project.pathOf(file, container);
+  const path = pathOf(file, container);
   try {
     const text = textIn(path);
     return text === undefined ? undefined : { text, origin: path };
@@ -72,12 +72,12 @@ function contentOf(
   }
 }
 
-function tmpfsOf(entry: Item, project: Project, container: Container): Mount {
+function tmpfsOf({ item: entry, project }: Part, container: Container): Mount {
   const [target] = project.fill(entry, container).text.split(':');
   return { path: posix.resolve('/', target), origin: entry.origin, files: new Map() };
 }
 
-function volumeOf({ item, folder }: Part, project: Project, container: Container): Mount {
+function volumeOf({ item, folder, project }: Part, container: Container): Mount {
   const fill = (each: Item): string => project.fill(each, container).text;
   const words = item.map
     ? [fill(item.at('source')), fill(item.at('target'))]

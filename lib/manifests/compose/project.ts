@@ -1,4 +1,4 @@
-import { dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { MAX_DEPTH } from '../../layers/limits.js';
 import { looksSecret } from '../../secrets/decide/names.js';
 import { type Container, emptyContainer, ManifestError, type Value } from '../container.js';
@@ -10,11 +10,13 @@ import { interpolate, type LookUp } from './interpolate.js';
 export type Shell = Readonly<Record<string, string | undefined>>;
 
 const SHELL = 'the shell';
+const PROJECT_NAME = 'COMPOSE_PROJECT_NAME';
 
-/** A piece of a Compose file, with the folder that its paths count from. */
+/** A piece of a Compose file, with the folder that its paths count from and its variables. */
 export interface Part {
   readonly item: Item;
   readonly folder: string;
+  readonly project: Project;
 }
 
 /** Compose files that are merged into one application. */
@@ -24,6 +26,7 @@ export class Project {
   /** What is wrong with the `.env` files. */
   readonly findings = emptyContainer();
   readonly #dotenv = new Map<string, Value>();
+  readonly #included = new Map<Item, Project[]>();
 
   constructor(
     readonly documents: readonly Item[],
@@ -31,11 +34,15 @@ export class Project {
     readonly folder = dirname(documents[0].file),
     envFiles: readonly string[] = [join(folder, '.env')],
     private readonly parent?: Project,
+    /** The files that include this project, directly or not. */
+    private readonly includers: readonly string[] = [],
   ) {
     for (const name of envFiles) {
       const text = textIn(name) ?? '';
       addEnvFile({ name, text }, this.#dotenv, (each) => this.#outer(each), this.findings);
     }
+    if (!this.peek(PROJECT_NAME)?.text) this.#dotenv.set(PROJECT_NAME, this.#name());
+    for (const document of documents) this.#included.set(document, this.#includedBy(document));
   }
 
   /** Like `lookUp`, for a name that no setting rests on. */
@@ -54,46 +61,54 @@ export class Project {
     return interpolate(item.string ?? '', item.origin, this.lookUp, container);
   }
 
-  pathOf({ item, folder }: Part, container: Container): string {
-    return this.locate(this.fill(item, container).text, folder);
-  }
-
   locate(path: string, folder: string): string {
     const expanded = path.replace(/^~(?=\/|$)/, () => this.shell.HOME ?? '~');
     return nameOf(expanded, folder);
   }
 
-  /** What the files say of one service, secret or config, from the lowest up. */
-  partsOf(section: string, name: string): Part[] {
-    const { documents, folder } = this;
-    const sections = standing(documents.map((each) => ({ item: each.at(section), folder })));
-    return attribute(sections, name);
+  /** The project that Compose is started on. */
+  get root(): Project {
+    return this.parent?.root ?? this;
   }
 
-  /** This project and those that it includes, each of which has its own folder and `.env`. */
-  withIncluded(outer: readonly string[] = []): Project[] {
-    const { documents, folder, findings, shell } = this;
-    const files = [...outer, ...documents.map(({ file }) => file)];
+  /** All documents from the lowest up. Each lies over those that it includes. */
+  get layers(): Part[] {
+    return this.documents.flatMap((item) => [
+      ...this.layersBelow(item),
+      { item, folder: this.folder, project: this },
+    ]);
+  }
+
+  /** Of two included files, the earlier wins. */
+  layersBelow(document: Item): Part[] {
+    return (this.#included.get(document) ?? []).toReversed().flatMap(({ layers }) => layers);
+  }
+
+  /** Each included project has its own folder and `.env`. */
+  #includedBy(document: Item): Project[] {
+    const { documents, folder, findings, shell, includers } = this;
+    const files = [...includers, ...documents.map(({ file }) => file)];
     const pathsIn = (item: Item): string[] =>
-      listOf(item).map((each) => this.pathOf({ item: each, folder }, findings));
-    const included = documents.flatMap((document) =>
-      document.at('include').items.flatMap((entry) => {
-        const paths = pathsIn(entry.map ? entry.at('path') : entry);
-        if (
-          !paths.length ||
-          paths.some((path) => files.includes(path)) ||
-          outer.length > MAX_DEPTH
-        ) {
-          throw new ManifestError(`${entry.origin} includes no file, or one that includes it`);
-        }
-        const own = pathsIn(entry.at('project_directory')).at(0) ?? dirname(paths[0]);
-        const envFiles = pathsIn(entry.at('env_file'));
-        const parts = paths.flatMap((path) => documentsIn(path, entry.origin));
-        const child = new Project(parts, shell, own, envFiles.length ? envFiles : undefined, this);
-        return child.withIncluded(files);
-      }),
-    );
-    return [this, ...included];
+      listOf(item).map((each) => this.locate(this.fill(each, findings).text, folder));
+    return document.at('include').items.map((entry) => {
+      const paths = pathsIn(entry.map ? entry.at('path') : entry);
+      const isCycle = paths.some((path) => files.includes(path)) || includers.length > MAX_DEPTH;
+      if (!paths.length || isCycle) {
+        throw new ManifestError(`${entry.origin} includes no file, or one that includes it`);
+      }
+      const own = pathsIn(entry.at('project_directory')).at(0) ?? dirname(paths[0]);
+      const envFiles = pathsIn(entry.at('env_file'));
+      const parts = paths.flatMap((path) => documentsIn(path, entry.origin));
+      return new Project(parts, shell, own, envFiles.length ? envFiles : undefined, this, files);
+    });
+  }
+
+  #name(): Value {
+    const item = this.documents.map((each) => each.at('name')).findLast(({ string }) => string);
+    const { text, origin } = item
+      ? interpolate(item.string ?? '', item.origin, this.peek, emptyContainer())
+      : { text: basename(resolve(this.folder)), origin: "the folder's name" };
+    return { text: text.toLowerCase().replace(/^[^a-z\d]+|[^\w-]/g, ''), origin };
   }
 
   #outer(name: string): Value | undefined {
@@ -103,10 +118,20 @@ export class Project {
   }
 }
 
+/** What these documents say of one service, secret or config, from the lowest up. */
+export function partsOf(layers: readonly Part[], section: string, name: string): Part[] {
+  return attribute(attribute(layers, section), name);
+}
+
+/** The path that a part names. */
+export function pathOf({ item, folder, project }: Part, container: Container): string {
+  return project.locate(project.fill(item, container).text, folder);
+}
+
 /** One attribute of each part that has it, without what a later `!reset` or `!override` drops. */
 export function attribute(parts: readonly Part[], key: string): Part[] {
   const having = parts.filter(({ item }) => item.map?.has(key));
-  return standing(having.map(({ item, folder }) => ({ item: item.at(key), folder })));
+  return standing(having.map((part) => ({ ...part, item: part.item.at(key) })));
 }
 
 function standing(parts: readonly Part[]): Part[] {

@@ -1,43 +1,60 @@
 import { type Container, ManifestError, type Value } from '../container.js';
 import { textIn } from '../files.js';
 import type { Item } from '../yaml/item.js';
-import { booleanOf, numberOf } from '../yaml/scalars.js';
+import { numberOf } from '../yaml/scalars.js';
 import { addEnvFile } from './env-file.js';
-import { attribute, listOf, type Part, type Project } from './project.js';
+import { attribute, listOf, type Part, pathOf, type Project } from './project.js';
+import { rewritten } from './rewritten.js';
+
+const BOOLEAN = /^(true|True|TRUE|false|False|FALSE)$/;
 
 /** `undefined` for a name that is listed with no value, and that the shell does not have either. */
 type Environment = Map<string, Value | undefined>;
 
 /** Adds each `env_file` in its order, and `environment` over them all. */
-export function addVariables(service: readonly Part[], project: Project, into: Container): void {
+export function addVariables(service: readonly Part[], into: Container): void {
   const environment: Environment = new Map();
-  for (const { item } of attribute(service, 'environment')) {
+  const parts = attribute(service, 'environment');
+  for (const [at, { item, project }] of parts.entries()) {
+    // Compose finds a name to reset only in a map, and a merge turns the map into a list.
+    const canReset = at === 1 && Boolean(parts[0].item.map);
     if (item.list) addList(item.list, environment, project, into);
-    else if (item.map) addMap(item, environment, project, into);
+    else if (item.map) addMap(item, canReset, environment, project, into);
     else if (!item.isEmpty) refuse(into, item, 'environment', 'is neither a map nor a list');
   }
-  for (const { item, folder } of attribute(service, 'env_file')) {
-    for (const entry of listOf(item)) {
-      const name = project.pathOf({ item: entry.map ? entry.at('path') : entry, folder }, into);
-      const text = textIn(name);
-      if (text !== undefined) {
-        const file = { name, text, isRaw: entry.at('format').string === 'raw' };
-        const lookUp = (each: string): Value | undefined =>
-          project.lookUp(each) ?? environment.get(each);
-        addEnvFile(file, into.variables, lookUp, into);
-      } else if (booleanOf(entry.at('required')) === false) {
-        into.notes.push(`the optional env_file ${name} does not exist here, and was left out`);
-      } else {
-        throw new ManifestError(
-          `the env_file ${name} does not exist; ${entry.origin} names it, and Compose would not start`,
-        );
-      }
+  for (const [name, { item: entry, project }] of envFilesOf(service, into)) {
+    const text = textIn(name);
+    if (text !== undefined) {
+      const file = { name, text, isRaw: entry.at('format').string === 'raw' };
+      // Compose reads these files last, when it has forgotten an included project's `.env`.
+      const lookUp = (each: string): Value | undefined =>
+        project.root.lookUp(each) ?? environment.get(each);
+      addEnvFile(file, into.variables, lookUp, into);
+    } else if (/^(false|no?|off)$/i.test(project.fill(entry.at('required'), into).text)) {
+      into.notes.push(`the optional env_file ${name} does not exist here, and was left out`);
+    } else {
+      throw new ManifestError(
+        `the env_file ${name} does not exist; ${entry.origin} names it, and Compose would not start`,
+      );
     }
   }
   for (const [name, value] of environment) {
     if (value) into.variables.set(name, value);
     else into.variables.delete(name);
   }
+}
+
+/** A file that is named twice in the same words keeps its first place, and takes its last options. */
+function envFilesOf(service: readonly Part[], container: Container): [string, Part][] {
+  const files = new Map<string, [string, Part]>();
+  for (const part of attribute(service, 'env_file')) {
+    for (const entry of listOf(part.item)) {
+      const item = entry.map ? entry.at('path') : entry;
+      const name = pathOf({ ...part, item }, container);
+      files.set(JSON.stringify([name, item.string]), [name, { ...part, item: entry }]);
+    }
+  }
+  return [...files.values()];
 }
 
 function addList(
@@ -47,7 +64,8 @@ function addList(
   container: Container,
 ): void {
   for (const entry of entries) {
-    if (entry.string === undefined) {
+    const isBoolean = entry.isPlain && BOOLEAN.test(entry.text ?? '');
+    if (entry.string === undefined || isBoolean || numberOf(entry) !== undefined) {
       const hint = 'write NAME=value, in quotes if the value holds ": "';
       refuse(container, entry, 'environment', 'has an entry that is not text', hint);
       continue;
@@ -56,27 +74,44 @@ function addList(
     // A value that Compose refuses has no text, and the name is needed all the same.
     const text = value.unknown ? entry.string : value.text;
     const [name] = text.split('=', 1);
+    if (/\s$/.test(name)) {
+      refuse(container, entry, name.trim(), 'has a space after its name', 'write NAME=value');
+    }
     const own = { ...value, text: value.text.slice(name.length + 1) };
-    environment.set(name, text.includes('=') ? own : passedOn(name, entry, project));
+    environment.set(name.trimEnd(), text.includes('=') ? own : passedOn(name, entry, project));
   }
 }
 
-function addMap(map: Item, environment: Environment, project: Project, container: Container): void {
+function addMap(
+  map: Item,
+  canReset: boolean,
+  environment: Environment,
+  project: Project,
+  container: Container,
+): void {
   for (const name of map.repeated ?? []) {
     refuse(container, map.at(name), name, 'is in the map twice', 'keep one');
   }
   for (const [name, item] of map.entries) {
-    const number = numberOf(item);
-    if (item.tag === '!reset') environment.delete(name);
-    else if (item.isEmpty) environment.set(name, passedOn(name, item, project));
+    const printed = rewritten(item);
+    if (item.tag === '!reset') {
+      if (canReset) environment.delete(name);
+      else if (environment.has(name)) {
+        container.warnings.push(
+          `${name} in ${item.origin} stays set, since Compose resets a variable only over one earlier environment that is a map; use environment: !override`,
+        );
+      }
+    } else if (item.isEmpty) environment.set(name, passedOn(name, item, project));
     else if (item.text === undefined) {
       refuse(container, item, name, 'is a map or a list', 'put the value in quotes');
-    } else if (number !== undefined && number !== item.text) {
-      environment.set(name, { text: number, origin: item.origin });
+    } else if (printed && /inf|nan/i.test(printed.text)) {
+      refuse(container, item, name, 'is a number that is not finite', 'put the value in quotes');
+    } else if (printed && printed.text !== item.text) {
+      environment.set(name, { text: printed.text, origin: item.origin });
       container.warnings.push(
-        `${name} in ${item.origin} is a number to YAML, and does not reach the container as it is written; put it in quotes`,
+        `${name} in ${item.origin} is a ${printed.kind} to YAML, and does not reach the container as it is written; put it in quotes`,
       );
-    } else if (item.isPlain && /^(True|TRUE|False|FALSE)$/.test(item.text)) {
+    } else if (item.isPlain && BOOLEAN.test(item.text)) {
       environment.set(name, { text: item.text.toLowerCase(), origin: item.origin });
     } else environment.set(name, project.fill(item, container));
   }

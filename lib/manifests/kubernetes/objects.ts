@@ -1,5 +1,6 @@
 import type { Container } from '../container.js';
 import type { Item } from '../yaml/item.js';
+import { isEarlyHook } from './hooks.js';
 
 export interface KubernetesObject {
   readonly kind: string;
@@ -21,7 +22,10 @@ export function objectsIn(documents: readonly Item[]): KubernetesObject[] {
     // Knative's Service is not the core one, and may share its name.
     const group = body.at('apiVersion').string?.replace(/[^/]*$/, '');
     // The cluster makes up a name for each object that has none.
-    const id = [group, kind, namespace, metadata.at('name').string ?? body.origin].join(' ');
+    const unique = metadata.at('name').string ?? body.origin;
+    // A chart may give its hooks a short-lived copy of the settings, under the same name.
+    const isCopy = /^(ConfigMap|Secret)$/.test(kind) && isEarlyHook(body);
+    const id = [group, kind, namespace, unique, isCopy].join(' ');
     objects.set(id, { kind, name, namespace, body, replaces: objects.get(id)?.body.origin });
   }
   return [...objects.values()];

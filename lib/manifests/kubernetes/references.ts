@@ -2,6 +2,7 @@ import { Suggestions } from '../../layers/suggest.js';
 import { type Container, REFUSED, unknownValue, type Value } from '../container.js';
 import type { Item } from '../yaml/item.js';
 import { booleanOf } from '../yaml/scalars.js';
+import { isEarlyHook } from './hooks.js';
 import { emptyKeySet, type KeySet, keySetOf, secretNameOf } from './key-sets.js';
 import { type KubernetesObject, maySee, warnIfReplacing } from './objects.js';
 
@@ -108,8 +109,15 @@ export class References {
     return suggestions.closestTo(name);
   }
 
+  /** Of a hook's copy and the release's own object, a workload finds the one of its time. */
+  #ofOwnPhase(namesakes: readonly KubernetesObject[]): readonly KubernetesObject[] {
+    const isEarly = isEarlyHook(this.workload.body);
+    const own = namesakes.filter(({ body }) => isEarlyHook(body) === isEarly);
+    return own.length ? own : namesakes;
+  }
+
   #read(id: string, kind: KeySetKind): KeySet {
-    const visible = this.#visible.get(id) ?? [];
+    const visible = this.#ofOwnPhase(this.#visible.get(id) ?? []);
     const exact = visible.filter(({ namespace }) => namespace === this.workload.namespace);
     const found = exact.length ? exact : visible;
     const isAmbiguous = new Set(found.map(({ namespace }) => namespace)).size > 1;

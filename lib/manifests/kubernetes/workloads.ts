@@ -3,6 +3,7 @@ import { faultsOfShape } from '../shape.js';
 import type { Item } from '../yaml/item.js';
 import { booleanOf } from '../yaml/scalars.js';
 import { Expander } from './expand.js';
+import { isTestHook } from './hooks.js';
 import { addMounts } from './mounts.js';
 import { type KubernetesObject, maySee, objectsIn, warnIfReplacing } from './objects.js';
 import { References } from './references.js';
@@ -33,6 +34,7 @@ export function kubernetesContainers(documents: readonly Item[]): Candidate[] {
         workload: workload.name,
         name: spec.at('name').string ?? workload.name,
         isInit: field === 'initContainers',
+        isTest: isTestHook(body),
         origin: spec.origin,
         read: () => readContainer(spec, path, workload, objects),
       })),

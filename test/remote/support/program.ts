@@ -1,4 +1,4 @@
-// What the tests against a real server share: finding its program, and running it.
+// What the tests against a real tool or server share: finding its program, and running it.
 import { describe, it } from '@jest/globals';
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
@@ -19,10 +19,12 @@ export function describeIf(
   return describe.skip(title, tests);
 }
 
-/** It does not run the program, since `consul version` and its like may ask a server. */
+export function isOnPath(name: string) {
+  return spawnSync('sh', ['-c', 'command -v "$0"', name]).status === 0;
+}
+
 export function describeWithProgram(name: string, title: string, tests: () => void) {
-  const isInstalled = spawnSync('sh', ['-c', 'command -v "$0"', name]).status === 0;
-  return describeIf(isInstalled, `${name} is not on the PATH (see .ci/run)`, title, tests);
+  return describeIf(isOnPath(name), `${name} is not on the PATH (see .ci/run)`, title, tests);
 }
 
 /** A server that sees none of this machine's variables, and has `home` to itself. */
