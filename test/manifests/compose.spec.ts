@@ -51,7 +51,7 @@ LATER=first`;
         SINGLE: "$PLAIN \\n Let's",
         DOUBLE: 'a b\t"x" $PLAIN \\ \\d',
       },
-      ...{ LINES: 'one\ntwo', COLON: 'value', PASSED: 'shell', LATER: '"$PLAIN" # kept' },
+      ...{ LINES: 'one\r\ntwo', COLON: 'value', PASSED: 'shell', LATER: '"$PLAIN" # kept' },
     });
   });
 
