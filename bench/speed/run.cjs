@@ -14,7 +14,7 @@ const { serviceLinks } = require('./workload.cjs');
 const { values: flags } = parseArgs({
   options: {
     'no-install': { type: 'boolean' },
-    runs: { type: 'string', default: '9' },
+    runs: { type: 'string', default: '15' },
     only: { type: 'string', default: 'cold,repeated,scaling,growth,memory,reading' },
   },
 });
@@ -35,13 +35,15 @@ function measure({ variables = USUAL_VARIABLES, script = 'measures', ...job }, .
   return JSON.parse(result);
 }
 
-/** The medians of each job. The jobs take turns, so that drift in the machine hits all alike. */
+/** A busy host only adds time, often by half, and a median then lands on either of two speeds. */
+const summary = (unit, values) => (unit === 'bytes' ? median(values) : Math.min(...values));
+
+/** The figures of each job. The jobs take turns, so that drift in the machine hits all alike. */
 function compare(jobs, runs = Number(flags.runs)) {
   const rounds = Array.from({ length: runs }, () => jobs.map((job) => measure(job)));
+  const valuesOf = (at, unit) => rounds.map((round) => round[at][unit]);
   return rounds[0].map((first, at) =>
-    Object.fromEntries(
-      Object.keys(first).map((unit) => [unit, median(rounds.map((round) => round[at][unit]))]),
-    ),
+    Object.fromEntries(Object.keys(first).map((unit) => [unit, summary(unit, valuesOf(at, unit))])),
   );
 }
 
