@@ -16,6 +16,11 @@ export function flatten(name: string): string {
   return name.replace(/[-_./]/g, '').toLowerCase();
 }
 
+/** A regular expression's source that matches just this name or separator. */
+export function literalPattern(text: string): string {
+  return text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+}
+
 export function upperSnake(name: string): string {
   // In a name that is all capitals, such as K8S_NAMESPACE, a digit ends no word.
   if (!/[a-z]/.test(name)) return name.replaceAll('-', '_').toUpperCase();

@@ -14,6 +14,9 @@ const suggest = onDemand<typeof import('./field-suggestions.js')>(() =>
   require('./field-suggestions.js'),
 );
 
+/** What the index of names to suggest takes for each field. */
+const BYTES_PER_FIELD = 900;
+
 export function unusedKeysOf(layers: readonly Layer[], findings: Findings): UnusedKey[] {
   const unused: UnusedKey[] = [];
   layers.forEach((layer) =>
@@ -66,5 +69,5 @@ export function findUnusedKeys(
 ): ConfigIssue[] {
   const unused = unusedKeysOf(layers, findings);
   if (!unused.length) return [];
-  return suggest().withSuggestions(unused, hasRoom(fields.length, 900) ? fields : []);
+  return suggest().withSuggestions(unused, hasRoom(fields.length, BYTES_PER_FIELD) ? fields : []);
 }

@@ -1,4 +1,5 @@
 import type { ValidationArguments } from 'class-validator';
+import { literalPattern } from '../../layers/names.js';
 import type { BoundField, Instance } from '../../record/bound-field.js';
 import type { Problem } from '../../record/problem.js';
 import { choicesOf, kindOfRule } from '../../schema/rule-types.js';
@@ -60,7 +61,7 @@ function problemOf(breach: BrokenRule, bound: BoundField, owner: Instance): Prob
   if (choices) return { ...where, message: mustBeOneOf(choices) };
   const standard = render((given) => constraint.instance.defaultMessage?.(given) ?? '', args)
     .replace(`each value in ${rule.propertyName} `, '')
-    .replace(new RegExp(`^${rule.propertyName.replace(/\W/g, '\\$&')} `), '');
+    .replace(new RegExp(`^${literalPattern(rule.propertyName)} `), '');
   const isMismatch = kindOfRule(rule) === 'string' && typeof value === 'number';
   const hint = isMismatch
     ? 'this validator wants text; declare a string, or use @IsInt()'

@@ -1,4 +1,4 @@
-import { normalize } from '../../layers/names.js';
+import { literalPattern, normalize } from '../../layers/names.js';
 import type { FieldDescription } from '../../schema/description.js';
 import type { Catalog } from '../catalog.js';
 import { itemOf } from '../field-rules.js';
@@ -150,8 +150,7 @@ class SchemaWriter {
 /** Case, `_` and `-` do not count. Strict validators want the main spelling left out. */
 function otherSpellings(name: string): string {
   const letters = [...normalize(name)].map(anyCase);
-  const main = name.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
-  return `^(?!${main}$)${letters.join('[-_]?')}$`;
+  return `^(?!${literalPattern(name)}$)${letters.join('[-_]?')}$`;
 }
 
 function toSegment(name: string): string {

@@ -1,3 +1,4 @@
+import { literalPattern } from '../../layers/names.js';
 import type { FieldDescription } from '../../schema/description.js';
 import { isGated, isInteger, limitsOf } from '../field-rules.js';
 
@@ -61,9 +62,10 @@ export function limitsFor(field: FieldDescription, type: keyof typeof LIMITS_BY_
 
 /** A pattern for text in any case, as JSON Schema has no flag for that. */
 export function anyCase(text: string): string {
-  return text
-    .replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')
-    .replace(/[a-z]/gi, (letter) => `[${letter.toLowerCase()}${letter.toUpperCase()}]`);
+  return literalPattern(text).replace(
+    /[a-z]/gi,
+    (letter) => `[${letter.toLowerCase()}${letter.toUpperCase()}]`,
+  );
 }
 
 function enumForms(values: readonly unknown[]): Schema[] {

@@ -6,8 +6,6 @@ import { addEnvFile } from './env-file.js';
 import { attribute, listOf, type Part, pathOf, type Project } from './project.js';
 import { rewritten } from './rewritten.js';
 
-const BOOLEAN = /^(true|True|TRUE|false|False|FALSE)$/;
-
 /** `undefined` for a name that is listed with no value, and that the shell does not have either. */
 type Environment = Map<string, Value | undefined>;
 
@@ -57,6 +55,11 @@ function envFilesOf(service: readonly Part[], container: Container): [string, Pa
   return [...files.values()];
 }
 
+/** To Compose, unlike Kubernetes, `yes` and `off` are text. */
+function isBoolean({ text = '', isPlain }: Item): boolean {
+  return Boolean(isPlain) && /^(true|True|TRUE|false|False|FALSE)$/.test(text);
+}
+
 function addList(
   entries: readonly Item[],
   environment: Environment,
@@ -64,8 +67,7 @@ function addList(
   container: Container,
 ): void {
   for (const entry of entries) {
-    const isBoolean = entry.isPlain && BOOLEAN.test(entry.text ?? '');
-    if (entry.string === undefined || isBoolean || numberOf(entry) !== undefined) {
+    if (entry.string === undefined || isBoolean(entry) || numberOf(entry) !== undefined) {
       const hint = 'write NAME=value, in quotes if the value holds ": "';
       refuse(container, entry, 'environment', 'has an entry that is not text', hint);
       continue;
@@ -111,7 +113,7 @@ function addMap(
       container.warnings.push(
         `${name} in ${item.origin} is a ${printed.kind} to YAML, and does not reach the container as it is written; put it in quotes`,
       );
-    } else if (item.isPlain && BOOLEAN.test(item.text)) {
+    } else if (isBoolean(item)) {
       environment.set(name, { text: item.text.toLowerCase(), origin: item.origin });
     } else environment.set(name, project.fill(item, container));
   }

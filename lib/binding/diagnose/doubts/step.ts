@@ -15,6 +15,9 @@ const doubts = onDemand<typeof import('./raise.js')>(() => require('./raise.js')
 const UNUSUAL =
   /[^\w.,:/@+=?&%*~ -]|^[ %]| $|^[+-]?0\d|undefined|^(?:null|NaN|op:|sm:|ref\+|secretref:|REPLACE|CHANGE)/;
 
+/** What a closer look takes for each value of a field. */
+const BYTES_PER_VALUE = 400;
+
 /** Kubernetes sets these for a service, which often has the name of a class's prefix. */
 const SERVICE_LINK = /_SERVICE_(HOST|PORT)(_|$)|_PORT_\d+_(TCP|UDP|SCTP)/;
 
@@ -32,7 +35,7 @@ export function checkDoubts(
       (problems.length > 0 ||
         (overridden.length > 0 && used.some(isOneWord)) ||
         used.some(isUnusual)) &&
-      hasRoom(used.length, 400),
+      hasRoom(used.length, BYTES_PER_VALUE),
   );
   const strays = strayVariables(configs, context);
   if (unusual.length || strays.length)

@@ -1,5 +1,6 @@
 import type { TreeNode } from '../../../layers/layer.js';
 import { describeMatch, type Match, matchBelow } from '../../../layers/match.js';
+import { literalPattern } from '../../../layers/names.js';
 import { hasRoom, heap } from '../../../layers/room.js';
 import { type ListType, sectionWithin } from '../../../schema/description.js';
 import { hasEncryptedItems } from '../../../secrets/encryption/encryption.js';
@@ -76,7 +77,7 @@ function cut(text: string, separator: string | RegExp): string[] {
 function bytesToSplit(text: string, separator: string | RegExp): number {
   const pattern =
     typeof separator === 'string'
-      ? new RegExp(separator.replace(/[^\w\s]/g, '\\$&'), 'g')
+      ? new RegExp(literalPattern(separator), 'g')
       : new RegExp(separator, `${separator.flags.replace(/[gy]/g, '')}g`);
   let [bytes, start] = [0, 0];
   for (const { index, 0: found } of text.matchAll(pattern)) {
