@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { countOf } from '../layers/long-text.js';
 import { SourceError } from '../layers/source-error.js';
 
 const NODE_ALIASES: Partial<Record<string, string>> = { utf16le: 'utf-16le', utf16be: 'utf-16be' };
@@ -33,7 +34,7 @@ function unmarkedUtf16(bytes: Buffer): string | undefined {
 function decodeUtf8(bytes: Buffer): string {
   const text = bytes.toString();
   if (isUtf8(bytes)) return text;
-  const line = text.slice(0, text.search(/\ufffd/)).split('\n').length;
+  const line = countOf('\n', text.slice(0, text.search(/\ufffd/))) + 1;
   throw new SourceError('is not in the UTF-8 encoding', { line, hint: ENCODING_HINT });
 }
 

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { SAMPLE } from '../cli/run-cli.js';
-import { describeIf, describeWithProgram, isOnPath } from '../remote/support/program.js';
+import { describeIf, describeWithProgram, isOnPath } from '../support/installed.js';
 import type { Files } from '../support/sandbox.js';
 import { probe, tool } from './support.js';
 

@@ -1,7 +1,7 @@
 // `helm create` and `helm template` need no repository and no cluster.
 import { expect, it } from '@jest/globals';
 import { join } from 'node:path';
-import { describeWithProgram } from '../remote/support/program.js';
+import { describeWithProgram } from '../support/installed.js';
 import { type Files, sandbox } from '../support/sandbox.js';
 import { app, probe, tool } from './support.js';
 

@@ -1,5 +1,5 @@
 import { expect, it } from '@jest/globals';
-import { describeWithProgram } from '../remote/support/program.js';
+import { describeWithProgram } from '../support/installed.js';
 import { documents, env, fromSecret, object, probe, tool } from './support.js';
 
 const { read } = probe();

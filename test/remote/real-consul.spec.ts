@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, beforeEach, expect, it } from '@jest/globals';
 import { consulLoader } from 'classconf/remote';
 import { eventually } from '../support/load.js';
-import { describeWithProgram } from './support/program.js';
+import { describeWithProgram } from '../support/installed.js';
 import { RealConsul } from './support/real-consul.js';
 import { relayTo } from './support/servers.js';
 import { open, refusal, Shop, watchShop } from './support/shop.js';

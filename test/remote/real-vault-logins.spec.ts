@@ -3,7 +3,7 @@ import { vaultLoader } from 'classconf/remote';
 import { randomUUID } from 'node:crypto';
 import { eventually } from '../support/load.js';
 import { sandbox, writeFiles } from '../support/sandbox.js';
-import { describeWithProgram } from './support/program.js';
+import { describeWithProgram } from '../support/installed.js';
 import { RealVault } from './support/real-vault.js';
 import { relayTo } from './support/servers.js';
 import { open, refusal, Shop, watchShop } from './support/shop.js';

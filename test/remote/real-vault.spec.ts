@@ -4,7 +4,7 @@ import { vaultLoader } from 'classconf/remote';
 import { eventually } from '../support/load.js';
 import { sandbox } from '../support/sandbox.js';
 import { afterTest } from './support/cleanup.js';
-import { describeWithProgram } from './support/program.js';
+import { describeWithProgram } from '../support/installed.js';
 import { RealVault } from './support/real-vault.js';
 import { open, refusal, Shop, watchShop } from './support/shop.js';
 

@@ -1,3 +1,4 @@
+import { countOf } from '../../layers/long-text.js';
 import { looksSecret } from '../../secrets/decide/names.js';
 
 const NAME = /[^\S\n]*(?:export[^\S\n]+)?([\w.-]+)(?:[^\S\n]*=|:(?=\s))[^\S\n]*/y;
@@ -41,7 +42,7 @@ export function scanAssignments(source: string): Assignment[] {
     else above = [];
 
     if (rest.includes('-----BEGIN')) end += matchAt(PEM_BODY, text, end)?.[0].length ?? 0;
-    line += text.slice(at, end).split('\n').length;
+    line += countOf('\n', text.slice(at, end)) + 1;
     at = end + 1;
   }
   return found.map((each, at) => ({ ...each, startsRun: found[at + 1]?.line === each.line + 1 }));

@@ -1,6 +1,6 @@
 import { afterTest } from './cleanup.js';
 import { base64, etcdVersion, startCluster } from './etcd-cluster.mjs';
-import { describeIf } from './program.js';
+import { describeIf } from '../../support/installed.js';
 
 export function describeWithEtcd(title: string, tests: () => void) {
   const absence = 'etcd is not installed (Debian: apt-get install etcd-server)';
