@@ -11,6 +11,8 @@ export type ScalarKind =
 export interface ListType {
   readonly kind: 'list';
   readonly item: FieldType;
+  /** A tuple's type at each place. The last holds for all further items. */
+  readonly places?: readonly FieldType[];
   readonly separator: string | RegExp;
   readonly asSet?: boolean;
 }
@@ -134,6 +136,12 @@ export const UNKNOWN: FieldType = { kind: 'unknown' };
 export function isScalar(type: FieldType): type is ScalarType {
   const { kind } = type;
   return kind !== 'list' && kind !== 'map' && kind !== 'section' && kind !== 'unknown';
+}
+
+/** The type of one item of a list or map. */
+export function itemTypeAt(type: ListType | MapType, key: string | number): FieldType {
+  const places = type.kind === 'list' ? type.places : undefined;
+  return places?.[Math.min(Number(key), places.length - 1)] ?? type.item;
 }
 
 /** The section that a type is, or is a list or map of. */

@@ -2,6 +2,7 @@ import {
   type ClassDescription,
   type FieldDescription,
   type FieldType,
+  isScalar,
   namesOf,
   quantityType,
   type ScalarKind,
@@ -106,7 +107,8 @@ class SchemaReader {
     const [type, ...others] = [schema.nativeType ?? schema.type].flat().filter((t) => t !== 'null');
     if (others.length) return UNKNOWN;
     if (type === 'array' || type === 'set') {
-      const item = this.#type(schema.prefixItems ? { anyOf: schema.prefixItems } : schema.items);
+      if (schema.prefixItems) return this.#tuple(schema.prefixItems, schema.items);
+      const item = this.#type(schema.items);
       return { kind: 'list', item, separator: ',', asSet: type === 'set' };
     }
     const { properties } = schema;
@@ -114,6 +116,15 @@ class SchemaReader {
     if (type === 'object') return { kind: 'map', item: this.#type(schema.additionalProperties) };
     const kind = KINDS.get(type);
     return kind ? { kind } : UNKNOWN;
+  }
+
+  /** A place that is no scalar is read as what all fixed places have in common. */
+  #tuple(fixed: JsonSchema[], rest: JsonSchema | undefined): FieldType {
+    const item = this.#type({ anyOf: fixed });
+    const places = [...fixed, rest]
+      .map((place) => this.#type(place))
+      .map((type) => (isScalar(type) ? type : item));
+    return { kind: 'list', item, places, separator: ',' };
   }
 
   #section(identity: object, schema: JsonSchema): ClassDescription {
@@ -126,9 +137,10 @@ class SchemaReader {
 
 function withDecorators(type: FieldType, own: FieldMetadata): FieldType {
   if (type.kind !== 'list') return quantityType(own) ?? type;
+  const quantity = quantityType(own);
   return {
     ...type,
-    item: quantityType(own) ?? type.item,
+    ...(quantity && { item: quantity, places: undefined }),
     separator: own.separator ?? type.separator,
   };
 }

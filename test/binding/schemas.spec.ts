@@ -187,6 +187,33 @@ it("reads Zod's tuples and sets", async () => {
   });
 });
 
+describe('a tuple whose places differ in type', () => {
+  const holding = (tuple) => class extends fromSchema(z.object({ row: tuple })) {};
+  const named = z.tuple([z.string()], z.number());
+  const numbered = z.tuple([z.number()], z.string());
+  const many = Array.from({ length: 1500 }, (_, n) => n);
+
+  it.each([
+    ['numbers after text', named, { ROW: '7,1,2' }, ['7', 1, 2]],
+    ['text after a number', numbered, { ROW: '1,007,1.10' }, [1, '007', '1.10']],
+    ['a JSON array', numbered, { ROW: '[1,"7"]' }, [1, '7']],
+    ['indexed keys', numbered, { ROW: '1', ROW__1: '2', ROW__2: '3' }, [1, '2', '3']],
+    ['fixed places', z.tuple([z.string(), z.number()]), { ROW: '8080,80' }, ['8080', 80]],
+    ['a long rest', named, { ROW: `a,${many}` }, ['a', ...many]],
+    ['a rest of any type', z.tuple([z.string()], z.any()), { ROW: '1,2' }, ['1', '2']],
+    ['null', z.tuple([z.string(), z.number().nullable()]), { ROW: '["a",null]' }, ['a', null]],
+    ['empty text', z.tuple([z.number(), z.string()]), { ROW: '[1,""]' }, [1, '']],
+  ])('reads %s, with no warning', async (_, tuple, env, row) => {
+    const { config, warnings } = await load(holding(tuple), { env });
+    expect([config.row, warnings]).toEqual([row, []]);
+  });
+
+  it('names the item that does not fit its place', async () => {
+    const { issues } = await failure(holding(named), { env: { ROW: 'a,1,x' } });
+    expect(issues).toMatchObject([{ path: 'row.2', message: expect.stringMatching(/a number/) }]);
+  });
+});
+
 it('masks secret items, a piped secret and a field built from one, and reloads what is built', async () => {
   const pin = z.string().meta({ secret: true });
   const shape = {

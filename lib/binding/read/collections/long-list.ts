@@ -3,7 +3,12 @@ import type { TreeNode } from '../../../layers/layer.js';
 import type { Match } from '../../../layers/match.js';
 import { SHORT_LIST } from '../../../layers/room.js';
 import { Problem } from '../../../record/problem.js';
-import { type FieldType, isScalar, type ListType } from '../../../schema/description.js';
+import {
+  type FieldType,
+  isScalar,
+  itemTypeAt,
+  type ListType,
+} from '../../../schema/description.js';
 import { isEncrypted } from '../../../secrets/encryption/encryption.js';
 import { convert } from '../../convert/scalars.js';
 import { asLoaded, guess } from '../../convert/untyped.js';
@@ -57,12 +62,13 @@ export function readLongList(reading: Reading, type: ListType, list: LongList): 
       isPlainScalar(match.node) &&
       !findings.failed.has(match.node) &&
       !findings.isSecret(match.node);
-    const value = isPlain ? convertPlain(reading, type.item, match) : undefined;
+    const itemType = itemTypeAt(type, index);
+    const value = isPlain ? convertPlain(reading, itemType, match) : undefined;
     values[index] = value ?? readItem(index);
     if (!match || value === undefined) continue;
     if (!match.embedded) findings.used.add(match.node);
     isGuessed ||=
-      type.item.kind === 'unknown' &&
+      itemType.kind === 'unknown' &&
       typeof value !== typeof match.node.value &&
       typeof value !== 'string';
   }
