@@ -187,6 +187,12 @@ it("reads Zod's tuples and sets", async () => {
   });
 });
 
+it("keeps a set's default, and changes one item of it by an indexed key", async () => {
+  class Ids extends fromSchema(z.object({ ids: z.set(z.number()).default(new Set([1, 2])) })) {}
+  expect((await bind(Ids)).ids).toEqual(new Set([1, 2]));
+  expect((await bind(Ids, { env: { IDS__0: '5' } })).ids).toEqual(new Set([5, 2]));
+});
+
 describe('a tuple whose places differ in type', () => {
   const holding = (tuple) => class extends fromSchema(z.object({ row: tuple })) {};
   const named = z.tuple([z.string()], z.number());

@@ -109,3 +109,13 @@ it("describes a schema's tuple", () => {
     { variable: 'PORTS', type: 'list of number', required: true },
   ]);
 });
+
+it("gives the items of a schema's default set", () => {
+  const ids = z.set(z.number()).default(new Set([1, 2]));
+  const big = z.set(z.bigint()).default(new Set([1n]));
+  class Sets extends fromSchema(z.object({ ids, big })) {}
+  expect(describeConfig([Sets]).map((setting) => [setting.default, setting.required])).toEqual([
+    [[1, 2], false],
+    [undefined, false],
+  ]);
+});

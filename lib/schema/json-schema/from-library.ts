@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { StandardSchema } from '../standard-schema.js';
 import type { JsonSchema } from './json-schema.js';
 
@@ -6,13 +7,24 @@ function nativeType(type: string): Pick<JsonSchema, 'nativeType'> | undefined {
 }
 
 interface ZodSchema {
-  readonly _zod: { readonly def: { type: string; out?: ZodSchema; valueType?: ZodSchema } };
+  readonly _zod: {
+    readonly def: { type: string; out?: ZodSchema; valueType?: ZodSchema; defaultValue?: unknown };
+  };
   meta?(): { secret?: boolean } | undefined;
+}
+
+/** Zod writes a default as JSON, where any set is `{}` and a bigint has no form. */
+function defaultOfSet(value: unknown): JsonSchema | undefined {
+  if (!types.isSet(value)) return undefined;
+  const items = [...value];
+  const isPlain = items.every((item) => typeof item !== 'object' && typeof item !== 'bigint');
+  return { default: isPlain ? items : undefined };
 }
 
 /** What Zod knows of a schema and leaves out of its JSON Schema. */
 function beyondJson({ _zod: { def } }: ZodSchema): JsonSchema | undefined {
   if (def.out?.meta?.()?.secret) return { secret: true };
+  if (def.type === 'default') return defaultOfSet(def.defaultValue);
   if (def.type !== 'set') return nativeType(def.type);
   return {
     nativeType: 'set',
