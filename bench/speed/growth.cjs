@@ -82,14 +82,14 @@ const SHAPES = {
   }),
 };
 
-async function measure({ shape, size }) {
+async function measure({ shape, size, values = 60_000 }) {
   const libraries = ['classconf/core', 'class-validator', 'class-transformer'].map(require);
   const [{ checkConfig, formatIssues }] = libraries;
   const { files, issues: expected, ...options } = SHAPES[shape](size, ...libraries);
   for (const [name, text] of Object.entries(files)) writeFileSync(name, text);
   const times = [];
   // The same number of values at either size, so that both run on code that is equally warm.
-  for (let round = 0; round < 60_000 / size; round++) {
+  for (let round = 0; round < values / size; round++) {
     const begin = performance.now();
     const issues = await checkConfig({
       ...options,

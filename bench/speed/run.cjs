@@ -7,6 +7,7 @@ const { parseArgs } = require('node:util');
 const contenders = require('./contenders.cjs');
 const { SHAPES } = require('./growth.cjs');
 const { install } = require('./install.cjs');
+const { instructionsPerLoad } = require('./instructions.cjs');
 const { FILES } = require('./memory.cjs');
 const { median } = require('./statistics.cjs');
 const { serviceLinks } = require('./workload.cjs');
@@ -149,6 +150,14 @@ const TABLES = {
         `${small.ms.toFixed(0)} and ${large.ms.toFixed(0)}`,
         verdict(large.ms / small.ms, 12),
       );
+    }
+  },
+
+  instructions() {
+    heading('1,000 and 10,000 of', 'Instructions, millions', 'Ratio');
+    for (const shape of Object.keys(SHAPES)) {
+      const [small, large] = [1000, 10_000].map((size) => instructionsPerLoad(shape, size) / 1e6);
+      row(shape, `${small.toFixed(0)} and ${large.toFixed(0)}`, (large / small).toFixed(2));
     }
   },
 
