@@ -138,8 +138,9 @@ export function isScalar(type: FieldType): type is ScalarType {
   return kind !== 'list' && kind !== 'map' && kind !== 'section' && kind !== 'unknown';
 }
 
-/** The type of one item of a list or map. */
-export function itemTypeAt(type: ListType | MapType, key: string | number): FieldType {
+/** The type of one item of a list or map. With no key, or no items, the type itself. */
+export function typeAt(type: FieldType, key: string | number | undefined): FieldType {
+  if (key === undefined || !('item' in type)) return type;
   const places = type.kind === 'list' ? type.places : undefined;
   return places?.[Math.min(Number(key), places.length - 1)] ?? type.item;
 }

@@ -136,8 +136,8 @@ class SchemaReader {
 }
 
 function withDecorators(type: FieldType, own: FieldMetadata): FieldType {
-  if (type.kind !== 'list') return quantityType(own) ?? type;
   const quantity = quantityType(own);
+  if (type.kind !== 'list') return quantity ?? type;
   return {
     ...type,
     ...(quantity && { item: quantity, places: undefined }),

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { textOf } from '../../layers/match.js';
 import type { BoundField } from '../../record/bound-field.js';
-import { itemTypeAt } from '../../schema/description.js';
+import { typeAt } from '../../schema/description.js';
 import { kindOfRule } from '../../schema/rule-types.js';
 import type { Rule } from '../../schema/validator-storage.js';
 import { isEncrypted } from '../../secrets/encryption/encryption.js';
@@ -16,8 +16,7 @@ export function writtenText(
   value: unknown,
   key?: string,
 ): string | undefined {
-  const { type } = bound.field;
-  const { kind } = key !== undefined && 'item' in type ? itemTypeAt(type, key) : type;
+  const { kind } = typeAt(bound.field.type, key);
   if (kindOfRule(rule) !== 'string' || kind === 'string' || kind === 'unknown') return undefined;
   const node = bound.derived ? undefined : bound.sourceOf(key)?.node;
   const isOwn = key === undefined || node !== bound.source?.node;

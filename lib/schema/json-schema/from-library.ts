@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { isPlainObject } from '../../layers/plain-tree.js';
 import type { StandardSchema } from '../standard-schema.js';
 import type { JsonSchema } from './json-schema.js';
 
@@ -22,9 +23,11 @@ function defaultOfSet(value: unknown): JsonSchema | undefined {
 }
 
 /** What Zod knows of a schema and leaves out of its JSON Schema. */
-function beyondJson({ _zod: { def } }: ZodSchema): JsonSchema | undefined {
+function beyondJson({ _zod: { def } }: ZodSchema, written: JsonSchema): JsonSchema | undefined {
   if (def.out?.meta?.()?.secret) return { secret: true };
-  if (def.type === 'default') return defaultOfSet(def.defaultValue);
+  // Reading `defaultValue` calls the user's function again, so only where it may give a set.
+  if (def.type === 'default' && isPlainObject(written.default))
+    return defaultOfSet(def.defaultValue);
   if (def.type !== 'set') return nativeType(def.type);
   return {
     nativeType: 'set',
@@ -37,7 +40,7 @@ const LIBRARY_OPTIONS: Partial<Record<string, Record<string, unknown>>> = {
   zod: {
     unrepresentable: 'any',
     override: (at: { zodSchema: ZodSchema; jsonSchema: object }): unknown =>
-      Object.assign(at.jsonSchema, beyondJson(at.zodSchema)),
+      Object.assign(at.jsonSchema, beyondJson(at.zodSchema, at.jsonSchema)),
   },
   valibot: {
     errorMode: 'ignore',

@@ -1,6 +1,6 @@
 import type { Match } from '../../../layers/match.js';
 import type { BoundField } from '../../../record/bound-field.js';
-import { type FieldType, itemTypeAt, UNKNOWN } from '../../../schema/description.js';
+import { type FieldType, typeAt, UNKNOWN } from '../../../schema/description.js';
 import { isEncrypted } from '../../../secrets/encryption/encryption.js';
 
 /** A value, or a variable that nearly names a field, as the table of doubts sees it. */
@@ -33,9 +33,7 @@ export function subjectsOf(bound: BoundField): Subject[] {
     if (bound.derived && typeof bound.value !== 'string' && !bound.failed)
       return subjectOf(bound, match, text, UNKNOWN);
     const key = itemKeys.get(match);
-    const type =
-      key !== undefined && 'item' in field.type ? itemTypeAt(field.type, key) : field.type;
-    return subjectOf(bound, match, text, type, key === undefined ? [] : [key]);
+    return subjectOf(bound, match, text, typeAt(field.type, key), key === undefined ? [] : [key]);
   });
 }
 

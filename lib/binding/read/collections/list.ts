@@ -5,7 +5,7 @@ import { SHORT_LIST } from '../../../layers/room.js';
 import { Scope } from '../../../layers/scope.js';
 import { onDemand } from '../../../on-demand.js';
 import { append } from '../../../record/bound-field.js';
-import { isScalar, itemTypeAt, type ListType, sectionWithin } from '../../../schema/description.js';
+import { isScalar, type ListType, sectionWithin, typeAt } from '../../../schema/description.js';
 import { itemsOf } from './list-items.js';
 import { checkItemRoom, hasManyRecords } from './reading-room.js';
 import type { Reader, Reading } from '../reading.js';
@@ -57,7 +57,7 @@ export const readList: Reader<ListType> = (reading, type, { scope, base, keys })
       // A section keeps its keys, and a spread would leave 16 spare places in them.
       keys: keys.concat(String(index)),
     };
-    const value = reading.read(reading, itemTypeAt(type, index), slot) ?? slot.base;
+    const value = reading.read(reading, typeAt(type, index), slot) ?? slot.base;
     if (value !== undefined || reading.bound.failed) return value;
     if (type.item.kind === 'unknown') return null;
     if (reading.bound.misfits) return undefined;

@@ -3,12 +3,7 @@ import type { TreeNode } from '../../../layers/layer.js';
 import type { Match } from '../../../layers/match.js';
 import { SHORT_LIST } from '../../../layers/room.js';
 import { Problem } from '../../../record/problem.js';
-import {
-  type FieldType,
-  isScalar,
-  itemTypeAt,
-  type ListType,
-} from '../../../schema/description.js';
+import { type FieldType, isScalar, type ListType, typeAt } from '../../../schema/description.js';
 import { isEncrypted } from '../../../secrets/encryption/encryption.js';
 import { convert } from '../../convert/scalars.js';
 import { asLoaded, guess } from '../../convert/untyped.js';
@@ -62,7 +57,7 @@ export function readLongList(reading: Reading, type: ListType, list: LongList): 
       isPlainScalar(match.node) &&
       !findings.failed.has(match.node) &&
       !findings.isSecret(match.node);
-    const itemType = itemTypeAt(type, index);
+    const itemType = typeAt(type, index);
     const value = isPlain ? convertPlain(reading, itemType, match) : undefined;
     values[index] = value ?? readItem(index);
     if (!match || value === undefined) continue;
